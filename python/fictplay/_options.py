@@ -1,0 +1,65 @@
+"""Checks on scalar arguments, with errors that name the argument and the fix."""
+
+import difflib
+import math
+import numbers
+import reprlib
+from collections.abc import Collection
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from fictplay import _core
+
+
+def show(value: object) -> str:
+    """A short form of a value for an error message."""
+    return reprlib.repr(value.item() if isinstance(value, np.generic) else value)
+
+
+def _number(name: str, value: Any, kind: str) -> Any:
+    if isinstance(value, np.ndarray) and value.ndim == 0:
+        value = value.item()
+    if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):
+        raise TypeError(f"{name} must be {kind}, not {show(value)}")
+    return value
+
+
+def whole_number(name: str, value: Any, low: int = 0, high: int | None = None) -> int:
+    """`value` as an int. A whole float such as 1e6 will do."""
+    value = _number(name, value, "a whole number")
+    if value != value or abs(value) == math.inf or value != int(value):
+        raise ValueError(f"{name} must be a whole number, not {show(value)}")
+    if int(value) < low:
+        raise ValueError(f"{name} must be at least {low}, not {show(value)}")
+    if high is not None and int(value) > high:
+        raise ValueError(f"{name} must be at most {high:,}, not {show(value)}")
+    return int(value)
+
+
+def real_number(name: str, value: Any, *, positive: bool = False) -> float:
+    """`value` as a finite float that is not negative."""
+    value = _number(name, value, "a number")
+    if value != value or not 0 <= value <= 1e308 or (positive and value == 0):
+        bound = "above 0" if positive else "at least 0"
+        raise ValueError(f"{name} must be finite and {bound}, not {show(value)}")
+    return float(value)
+
+
+def choice(name: str, value: Any, options: Collection[str], also: str = "") -> str:
+    """`value` in lower case, which must be among `options`. `also` names other accepted forms."""
+    text = value.lower() if isinstance(value, str) else None
+    if text in options:
+        return str(text)
+    allowed = ", ".join(map(repr, options)) + (f", or {also}" if also else "")
+    close = difflib.get_close_matches(text or "", options, 1)
+    hint = f". Did you mean {close[0]!r}?" if close else ""
+    error = TypeError if text is None else ValueError
+    raise error(f"{name} must be one of {allowed}, not {show(value)}{hint}")
+
+
+def thread_count(threads: Any) -> int:
+    """The threads to use: every available core, or fewer on request."""
+    available = _core.max_threads()
+    return available if threads is None else min(whole_number("threads", threads, 1), available)

@@ -1,0 +1,175 @@
+//! A game in integers, ready to be played under given rules.
+
+use crate::board::{AnyBoard, Board, with_board};
+use crate::error::{Result, invalid};
+use crate::numbers::lattice::Lattice;
+use crate::numbers::weights::Weights;
+use crate::numbers::{Mixed, to_float, two_to};
+use crate::pool::Host;
+use crate::rules::Rules;
+use crate::simd::Lane;
+
+pub const MAX_ACTIONS: usize = 1 << 24;
+pub const MAX_ROUNDS: u64 = 1_000_000_000_000_000_000;
+/// Narrower lanes pay only if a block is long enough to cover rebasing its keys.
+pub(crate) const WORTHWHILE_BLOCK: u64 = 200;
+/// Even short blocks of 64-bit vectors beat scalar 128-bit arithmetic.
+pub(crate) const SHORTEST_BLOCK: u64 = 8;
+
+#[derive(Debug)]
+pub struct Game {
+    pub(crate) rules: Rules,
+    pub(crate) shape: [usize; 2],
+    pub(crate) lattice: Lattice,
+    pub(crate) bounds: Bounds,
+    pub(crate) board: AnyBoard,
+}
+
+/// How far one round can move a key.
+#[derive(Debug, Clone, Copy)]
+pub(crate) struct Bounds {
+    /// The most that an action of each side gains in a round.
+    pub best_gain: [i128; 2],
+    /// The most that one action gains on another in a round, and at least 1.
+    pub range: i128,
+    /// Optimism looks this many rounds ahead, rounded up.
+    pub lookahead: i128,
+    /// Bits of tie rank.
+    pub shift: u32,
+}
+
+impl Bounds {
+    /// The longest block that lanes of type `T` can play exactly.
+    ///
+    /// Keys span the lag that a block can make up, plus the distance they move during it.
+    pub fn block<T: Lane>(&self) -> u64 {
+        let levels = (T::KEYS.end - T::KEYS.start) >> self.shift;
+        (levels / self.range / 2 - self.lookahead - 2).clamp(0, MAX_ROUNDS.into()) as u64
+    }
+
+    /// An action that lags by this much cannot lead or tie within `rounds` rounds.
+    pub fn hopeless_lag(&self, rounds: u64) -> i128 {
+        (i128::from(rounds) + self.lookahead) * self.range + 1
+    }
+}
+
+impl Game {
+    /// `payoffs` is the row player's matrix, row by row.
+    pub fn new(
+        payoffs: &[f64],
+        shape: [usize; 2],
+        rules: Rules,
+        threads: usize,
+        host: &mut dyn Host,
+    ) -> Result<Self> {
+        let longer = shape[0].max(shape[1]);
+        if longer > MAX_ACTIONS || payoffs.len() != shape[0] * shape[1] {
+            return invalid(format!(
+                "payoffs must be a matrix with at most {MAX_ACTIONS} actions a player"
+            ));
+        }
+        let lattice = Lattice::new(payoffs, rules.optimism)?;
+        let bounds = Bounds {
+            best_gain: [lattice.high, -lattice.low],
+            range: (lattice.high - lattice.low).max(1),
+            lookahead: rules.optimism.ceiling(),
+            shift: longer.next_power_of_two().ilog2().max(1),
+        };
+        macro_rules! board {
+            () => {{
+                let (level, scaling) = (
+                    |payoff| lattice.level(payoff),
+                    (bounds.shift, rules.optimism),
+                );
+                Board::new(payoffs, shape, level, scaling, threads, host)?
+            }};
+        }
+        let board = if bounds.block::<i16>() >= WORTHWHILE_BLOCK {
+            AnyBoard::I16(board!())
+        } else if bounds.block::<i32>() >= WORTHWHILE_BLOCK {
+            AnyBoard::I32(board!())
+        } else if bounds.block::<i64>() >= SHORTEST_BLOCK {
+            AnyBoard::I64(board!())
+        } else if bounds.block::<i128>() > 0 && bounds.range < 1 << 110 {
+            AnyBoard::I128(board!())
+        } else {
+            return invalid(
+                "payoffs span too many orders of magnitude for a game of this size and optimism; \
+                 soften the extreme entries",
+            );
+        };
+        Ok(Self {
+            rules,
+            shape,
+            lattice,
+            bounds,
+            board,
+        })
+    }
+
+    /// Whether the integers stand for the payoffs and α exactly, with nothing rounded.
+    pub fn is_exact(&self) -> bool {
+        self.lattice.is_exact() && self.rules.optimism.is_exact()
+    }
+
+    pub fn lane_bits(&self) -> usize {
+        with_board!(&self.board, |board| 8 * size_of_val(
+            &board.feedback[0].row(0)[0]
+        ))
+    }
+
+    /// Refuses a horizon at which totals could overflow.
+    pub fn check_rounds(&self, rounds: u64) -> Result<()> {
+        let integer_limit = two_to(124) / to_float(self.bounds.range);
+        let float_limit = f64::MAX / 4.0 / self.lattice.largest_payoff;
+        let limit = integer_limit.min(float_limit) - to_float(self.bounds.lookahead) - 2.0;
+        if rounds > MAX_ROUNDS || rounds as f64 > limit {
+            return invalid(format!(
+                "rounds is {rounds}, but with payoffs this large or this widely spread the totals \
+                 fit only {:.1e} rounds; play fewer, or soften the extreme entries",
+                limit.clamp(0.0, MAX_ROUNDS as f64)
+            ));
+        }
+        Ok(())
+    }
+
+    /// The row player's level.
+    pub(crate) fn level(&self, row: usize, column: usize) -> i128 {
+        with_board!(&self.board, |board| {
+            (board.feedback[0].row(column)[row] >> board.shift).wide()
+        })
+    }
+
+    /// Adds `times` rounds of the opponent's `action` to `side`'s totals.
+    pub(crate) fn add_feedback(&self, side: usize, action: usize, times: i128, to: &mut [i128]) {
+        with_board!(&self.board, |board| {
+            for (total, &cell) in to.iter_mut().zip(board.feedback[side].row(action)) {
+                *total += times * (cell >> board.shift).wide();
+            }
+        })
+    }
+
+    /// What `side`'s actions gain when the opponent plays each of its own `counts` times.
+    pub(crate) fn gains(&self, side: usize, counts: &[u64]) -> Vec<i128> {
+        with_board!(&self.board, |board| board
+            .gains(side, counts, |level| level))
+    }
+
+    /// What `side`'s actions gain against a mixed strategy, over the denominator `mix.total`.
+    pub(crate) fn mixed_gains(&self, side: usize, mix: &Weights) -> Vec<Mixed> {
+        const SPLIT: u32 = 56;
+        let total = i128::from(mix.total);
+        let AnyBoard::I128(board) = &self.board else {
+            let gains = self.gains(side, &mix.weights).into_iter();
+            return gains.map(|gain| Mixed::new(gain, total)).collect();
+        };
+        // A wide level times a weight overflows, so take each level in two parts.
+        let high = board.gains(side, &mix.weights, |level| level >> SPLIT);
+        let low = board.gains(side, &mix.weights, |level| level & ((1 << SPLIT) - 1));
+        let join = |(high, low)| {
+            let high = Mixed::new(high, total);
+            Mixed::new((high.remainder << SPLIT) + low, total).plus_whole(high.whole << SPLIT)
+        };
+        high.into_iter().zip(low).map(join).collect()
+    }
+}

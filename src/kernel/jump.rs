@@ -1,0 +1,327 @@
+//! Plays FP and AFP a phase at a time, so that cost follows action switches.
+//!
+//! While both players repeat, every key moves in a straight line. The phase lasts until the first
+//! line meets the leader's. That time is estimated in floats and shaded down: cutting a phase short
+//! only costs another turn of the loop, whereas the keys themselves stay exact.
+
+use super::Group;
+use super::block::{Base, Contest, TRACKS};
+use crate::board::Board;
+use crate::error::Result;
+use crate::recorder::{CHUNK, Detail, Log};
+use crate::run::Run;
+use crate::simd::{Aligned, Lane};
+
+/// Covers the four roundings in a phase's estimated length.
+const SHADE: f64 = 1.0 - 4.0 * f64::EPSILON;
+/// With fewer phases than this in a block of 64-bit keys, it is cheaper to use 128 bits.
+const FEWEST_NARROW_PHASES: u64 = 4;
+/// Phases to play with 128-bit keys before trying 64 again.
+const WIDE_PHASES: u64 = 32;
+/// Fields of a log entry: every track's leader, then both sides' plays.
+const FIELDS: usize = TRACKS + 2;
+
+/// Plays the group's only run until `end` or for about `max_phases`, and counts the phases.
+pub fn play<T: Lane>(
+    group: &mut Group,
+    board: &Board<T>,
+    end: u64,
+    max_phases: u64,
+) -> Result<u64> {
+    let can_be_narrow = size_of::<T>() <= 8;
+    let between_ticks =
+        super::WORK_BETWEEN_TICKS / (8 * (board.size(0) + board.size(1)) as u64 + 200);
+    let (mut phases, mut narrow) = (0, can_be_narrow);
+    while group.round() < end && phases < max_phases {
+        let budget = (max_phases - phases).min(between_ticks.max(FEWEST_NARROW_PHASES));
+        let played = match narrow {
+            true => play_block::<T, i64>(group, board, end, budget)?,
+            false => play_block::<T, i128>(group, board, end, budget.min(WIDE_PHASES))?,
+        };
+        narrow = can_be_narrow && (!narrow || played >= FEWEST_NARROW_PHASES);
+        phases += played;
+    }
+    Ok(phases)
+}
+
+/// One vector of keys and its leader.
+struct Track<K> {
+    index: usize,
+    keys: Aligned<K>,
+    /// By rank: the action's place on the board.
+    places: Vec<u32>,
+    best: K,
+}
+
+fn play_block<T: Lane, K: Lane>(
+    group: &mut Group,
+    board: &Board<T>,
+    end: u64,
+    max_phases: u64,
+) -> Result<u64> {
+    let (first, detail, shift) = (group.round(), group.recorder.detail, board.shift);
+    let run = &group.runs[0];
+    let mut rounds = run.game.bounds.block::<K>().min(end - first);
+    if detail == Detail::Rounds {
+        rounds = rounds.min(super::WORK_BETWEEN_TICKS / 16);
+    }
+    let mut bases = [[Base::default(); TRACKS]];
+    let followed = (0..TRACKS).filter(|&track| run.follows(track, detail != Detail::Nothing));
+    let load = |track| Track::<K>::load(run, board, track, rounds, &mut bases[0][track]);
+    let mut tracks: Vec<_> = followed.map(load).collect();
+    let mut played = [0, 1].map(|side| {
+        let action = run.last_play(side, &board.actions[side]);
+        run.play_offsets[side].rank[action] as usize
+    });
+    let (rules, can_tie) = (run.game.rules, run.can_tie());
+    let mut entries = Entries::<K>::new(first, detail);
+    let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
+    let level = group.level;
+    level.vectorise(
+        #[inline(always)]
+        || {
+            while round < first + rounds && phases < max_phases {
+                let run = &mut group.runs[0];
+                let mut length = first + rounds - round;
+                let mut thresholds = [K::default(); 2];
+                for side in 0..2 {
+                    let Track { keys, best, .. } = &tracks[side];
+                    let contest = Contest {
+                        run,
+                        side,
+                        round,
+                        actions: &board.actions[side],
+                        scores: keys.iter().copied(),
+                    };
+                    let is_tied = can_tie && contest.is_tied(*best);
+                    thresholds[side] = contest.threshold(*best);
+                    if rules.moves(side, round) {
+                        played[side] = match is_tied {
+                            true => contest.choose(*best, &mut tied, group.worker)?.rank(shift),
+                            false => best.rank(shift),
+                        };
+                    }
+                    if is_tied || played[side] != best.rank(shift) {
+                        length = 1;
+                    }
+                }
+                let places = [0, 1].map(|side| tracks[side].places[played[side]] as usize);
+                let feedback = [0, 1].map(|side| board.feedback[side].row(places[1 - side]));
+                // A regret track's leader matters only if the rounds inside the phase are logged.
+                let limiting = if detail == Detail::Rounds {
+                    tracks.len()
+                } else {
+                    2
+                };
+                for track in &tracks[..if length > 1 { limiting } else { 0 }] {
+                    let threshold = thresholds.get(track.index).unwrap_or(&track.best);
+                    length =
+                        length.min(track.lead_lasts(feedback[track.index % 2], *threshold, shift));
+                }
+                for side in 0..2 {
+                    let action = board.actions[side][places[side]] as usize;
+                    run.state.counts[side][action] += length;
+                    run.state.last[side] = Some(action);
+                }
+                let mut phase = Phase::new(length, played);
+                for track in &mut tracks {
+                    let feedback = feedback[track.index % 2];
+                    phase.before[track.index] = track.best;
+                    phase.slopes[track.index] = track.leader_gain(feedback, shift);
+                    track.advance(feedback, length);
+                    phase.after[track.index] = track.best;
+                }
+                entries.push(group, &bases, &phase);
+                (round, phases) = (round + length, phases + 1);
+            }
+            Ok(())
+        },
+    )?;
+    entries.flush(group, &bases);
+    for side in 0..2 {
+        group.runs[0].settle(
+            side,
+            &board.actions[side],
+            bases[0][side],
+            &tracks[side].keys,
+        );
+    }
+    group.finish_block(round - first)?;
+    Ok(phases)
+}
+
+impl<K: Lane> Track<K> {
+    fn load<T: Lane>(
+        run: &Run,
+        board: &Board<T>,
+        index: usize,
+        rounds: u64,
+        base: &mut Base,
+    ) -> Self {
+        let actions = &board.actions[index % 2];
+        let mut keys = Aligned::zeroed(Aligned::<K>::padded(actions.len()));
+        *base = run.load(index, actions, rounds, &mut keys);
+        let ranks = &run.offset(index).rank;
+        let mut places = vec![0; ranks.len()];
+        for (place, &action) in actions.iter().enumerate() {
+            places[ranks[action as usize] as usize] = place as u32;
+        }
+        Self {
+            best: keys.iter().copied().max().unwrap_or_default(),
+            index,
+            keys,
+            places,
+        }
+    }
+
+    #[inline(always)]
+    fn leader_gain<T: Lane>(&self, feedback: &[T], shift: u32) -> K {
+        K::narrow(feedback[self.places[self.best.rank(shift)] as usize].wide())
+    }
+
+    /// Rounds of `feedback` that surely pass before another key reaches the leader's `threshold`.
+    #[inline(always)]
+    fn lead_lasts<T: Lane>(&self, feedback: &[T], threshold: K, shift: u32) -> u64 {
+        let leader_gain = self.leader_gain(feedback, shift);
+        // Positive doubles order the same as their bits, and an integer maximum vectorises.
+        let mut fastest = [0i64; GROUP];
+        for_groups(&self.keys, feedback, |lane, key, gain| {
+            let closing = (gain - leader_gain).to_float();
+            let lag = (threshold - key).max(K::narrow(1)).to_float();
+            fastest[lane] = fastest[lane].max((closing / lag).to_bits() as i64);
+        });
+        let rate = f64::from_bits(fastest.into_iter().fold(0, i64::max) as u64);
+        // The shaded time is just under the true one, so its floor plus one is the ceiling.
+        ((SHADE / rate) as u64).saturating_add(1)
+    }
+
+    #[inline(always)]
+    fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) {
+        let rounds = K::narrow(rounds.into());
+        let mut best = [K::default(); GROUP];
+        let (keys, gains) = (
+            self.keys.as_chunks_mut::<GROUP>().0,
+            feedback.as_chunks::<GROUP>().0,
+        );
+        for (keys, gains) in keys.iter_mut().zip(gains) {
+            for lane in 0..GROUP {
+                keys[lane] = keys[lane] + rounds * K::narrow(gains[lane].wide());
+                best[lane] = best[lane].max(keys[lane]);
+            }
+        }
+        self.best = best.into_iter().fold(K::default(), K::max);
+    }
+}
+
+/// Every row is padded to a multiple of this, whatever its lanes.
+const GROUP: usize = 4;
+
+#[inline(always)]
+fn for_groups<T: Lane, K: Lane>(keys: &[K], gains: &[T], mut visit: impl FnMut(usize, K, K)) {
+    for (keys, gains) in keys
+        .as_chunks::<GROUP>()
+        .0
+        .iter()
+        .zip(gains.as_chunks::<GROUP>().0)
+    {
+        for lane in 0..GROUP {
+            visit(lane, keys[lane], K::narrow(gains[lane].wide()));
+        }
+    }
+}
+
+/// Rounds with one pair of actions. Arrays are of the leading keys, by track.
+struct Phase<K> {
+    length: u64,
+    played: [K; 2],
+    before: [K; TRACKS],
+    slopes: [K; TRACKS],
+    after: [K; TRACKS],
+}
+
+impl<K: Lane> Phase<K> {
+    #[inline(always)]
+    fn new(length: u64, played: [usize; 2]) -> Self {
+        Self {
+            length,
+            played: played.map(|rank| K::narrow(rank as i128)),
+            before: Default::default(),
+            slopes: Default::default(),
+            after: Default::default(),
+        }
+    }
+}
+
+/// Log entries that wait for the recorder, field by field.
+struct Entries<K> {
+    detail: Detail,
+    cells: Vec<K>,
+    lengths: Vec<u64>,
+    first_round: u64,
+    count: usize,
+}
+
+impl<K: Lane> Entries<K> {
+    fn new(first_round: u64, detail: Detail) -> Self {
+        Self {
+            detail,
+            cells: vec![K::default(); usize::from(detail != Detail::Nothing) * FIELDS * CHUNK],
+            lengths: Vec::new(),
+            first_round,
+            count: 0,
+        }
+    }
+
+    #[inline(always)]
+    fn push(&mut self, group: &mut Group, bases: &[[Base; TRACKS]], phase: &Phase<K>) {
+        let mut left = match self.detail {
+            Detail::Nothing => return,
+            Detail::Phases => {
+                self.lengths.push(phase.length);
+                1
+            }
+            Detail::Rounds => phase.length,
+        };
+        let mut leaders = phase.before;
+        while left > 0 {
+            let count = left.min((CHUNK - self.count) as u64) as usize;
+            left -= count as u64;
+            let entries = &mut self.cells.as_chunks_mut::<FIELDS>().0[self.count..][..count];
+            for entry in entries.iter_mut() {
+                for track in 0..TRACKS {
+                    leaders[track] = leaders[track] + phase.slopes[track];
+                }
+                entry[..TRACKS].copy_from_slice(&leaders);
+                entry[TRACKS..].copy_from_slice(&phase.played);
+            }
+            if left == 0 {
+                entries[count - 1][..TRACKS].copy_from_slice(&phase.after);
+            }
+            self.count += count;
+            if self.count == CHUNK {
+                self.flush(group, bases);
+            }
+        }
+    }
+
+    fn flush(&mut self, group: &mut Group, bases: &[[Base; TRACKS]]) {
+        if self.count == 0 {
+            return;
+        }
+        let log = Log {
+            cells: &self.cells,
+            run_step: 0,
+            entry_step: FIELDS,
+            leaders: [0, 1, 2, 3],
+            plays: [TRACKS, TRACKS + 1],
+            first_round: self.first_round,
+            entries: self.count,
+            lengths: (self.detail == Detail::Phases).then_some(&self.lengths),
+            bases,
+        };
+        group.recorder.record(group.runs, &log, group.level);
+        self.first_round += self.count as u64;
+        self.lengths.clear();
+        self.count = 0;
+    }
+}

@@ -1,0 +1,284 @@
+//! Plays games of a few actions with a different run in each lane.
+//!
+//! Each payoff is a vector over the runs, so a row of feedback is chosen by blending and nothing
+//! moves between lanes.
+
+use super::Group;
+use super::block::{Base, TRACKS};
+use crate::board::{AnyBoard, with_board};
+use crate::error::Result;
+use crate::recorder::{CHUNK, Detail, Log};
+use crate::rules::Rules;
+use crate::simd::{Aligned, Lane, Routine, Vector};
+
+/// Blending costs the square of the size, so larger games are better off in the step kernel.
+pub const MAX_SIZE: usize = 4;
+/// Fields of a log entry: both sides' leaders, then their plays.
+const FIELDS: usize = 4;
+
+/// Vectors over the runs. Games are padded to `size` actions a side.
+struct Lanes<K> {
+    lanes: usize,
+    /// By side, the opponent's action, and own action.
+    feedback: Aligned<K>,
+    bonus: Aligned<K>,
+    /// These four are by side and action.
+    keys: Aligned<K>,
+    scores: Aligned<K>,
+    /// The scores when the side last moved; it plays the best of them.
+    held: Aligned<K>,
+    counts: Aligned<K>,
+    log: Aligned<K>,
+}
+
+/// Plays runs that cannot tie, and whose boards have one size, until `end`.
+pub fn play<K: Lane>(group: &mut Group, boards: &[&AnyBoard], end: u64) -> Result<()> {
+    let lanes = group.level.lanes::<K>();
+    for (part, boards) in boards.chunks(lanes).enumerate() {
+        let group = &mut group.part(part * lanes, boards.len());
+        match boards[0].actions(0).len().max(boards[0].actions(1).len()) {
+            ..=2 => play_sized::<K, 2>(group, boards, end),
+            3 => play_sized::<K, 3>(group, boards, end),
+            _ => play_sized::<K, MAX_SIZE>(group, boards, end),
+        }?;
+    }
+    Ok(())
+}
+
+fn play_sized<K: Lane, const N: usize>(
+    group: &mut Group,
+    boards: &[&AnyBoard],
+    end: u64,
+) -> Result<()> {
+    let logging = group.recorder.detail != Detail::Nothing;
+    let rules = group.runs[0].game.rules;
+    let mut lanes = Lanes::<K>::new::<N>(boards, group.level.lanes::<K>(), logging);
+    let longest = group.longest_block::<K>(N);
+    let mut bases = vec![[Base::default(); TRACKS]; boards.len()];
+    while group.round() < end {
+        let (first, rounds) = (group.round(), longest.min(end - group.round()));
+        lanes.load::<N>(group, boards, rounds, &mut bases);
+        let chunk = if logging { CHUNK as u64 } else { rounds };
+        for first_round in (first..first + rounds).step_by(chunk as usize) {
+            let entries = chunk.min(first + rounds - first_round) as usize;
+            let rounds = Rounds {
+                lanes: &mut lanes,
+                rules,
+                first_round,
+                entries,
+            };
+            match rules.optimism.is_zero() {
+                true => K::dispatch(group.level, Blends::<_, N, false>(rounds)),
+                false => K::dispatch(group.level, Blends::<_, N, true>(rounds)),
+            }
+            if logging {
+                let width = lanes.lanes;
+                let log = Log {
+                    cells: &lanes.log,
+                    run_step: 1,
+                    entry_step: FIELDS * width,
+                    leaders: [0, width, 0, width],
+                    plays: [2 * width, 3 * width],
+                    first_round,
+                    entries,
+                    lengths: None,
+                    bases: &bases,
+                };
+                group.recorder.record(group.runs, &log, group.level);
+            }
+        }
+        lanes.settle::<N>(group, boards, &bases);
+        group.finish_block(rounds)?;
+    }
+    Ok(())
+}
+
+impl<K: Lane> Lanes<K> {
+    fn new<const N: usize>(boards: &[&AnyBoard], lanes: usize, logging: bool) -> Self {
+        let vectors = |count: usize| Aligned::zeroed(count * lanes);
+        let (mut feedback, mut bonus) = (vectors(2 * N * N), vectors(2 * N * N));
+        for lane in 0..lanes {
+            // Spare lanes replay the first run, so that their keys stay in range too.
+            with_board!(boards.get(lane).unwrap_or(&boards[0]), |board| {
+                for side in 0..2 {
+                    for opposing in 0..board.size(1 - side) {
+                        for own in 0..board.size(side) {
+                            let at = ((side * N + opposing) * N + own) * lanes + lane;
+                            feedback[at] =
+                                K::narrow(board.feedback[side].row(opposing)[own].wide());
+                            bonus[at] = K::narrow(board.bonus()[side].row(opposing)[own].wide());
+                        }
+                    }
+                }
+            });
+        }
+        Self {
+            lanes,
+            feedback,
+            bonus,
+            keys: vectors(2 * N),
+            scores: vectors(2 * N),
+            held: vectors(2 * N),
+            counts: vectors(2 * N),
+            log: vectors(if logging { FIELDS * CHUNK } else { 0 }),
+        }
+    }
+
+    fn load<const N: usize>(
+        &mut self,
+        group: &Group,
+        boards: &[&AnyBoard],
+        rounds: u64,
+        bases: &mut [[Base; TRACKS]],
+    ) {
+        for lane in 0..self.lanes {
+            let index = if lane < boards.len() { lane } else { 0 };
+            let (run, board) = (&group.runs[index], boards[index]);
+            let last =
+                [0, 1].map(|side| board.place(side, run.last_play(side, board.actions(side))));
+            for side in 0..2 {
+                let mut keys = [K::default(); N];
+                bases[index][side] = run.load(side, board.actions(side), rounds, &mut keys);
+                let best = keys.into_iter().max().unwrap_or_default();
+                for (own, key) in keys.into_iter().enumerate() {
+                    let at = (side * N + own) * self.lanes + lane;
+                    let bonus = ((side * N + last[1 - side]) * N + own) * self.lanes + lane;
+                    self.keys[at] = key;
+                    self.scores[at] = match run.game.rules.optimism.is_zero() {
+                        true => key,
+                        false => key + self.bonus[bonus],
+                    };
+                    // Any scores will do under which the latest play is the best.
+                    let rank = K::narrow(key.rank(run.game.bounds.shift) as i128);
+                    let top = best >> run.game.bounds.shift << run.game.bounds.shift;
+                    self.held[at] = if own == last[side] {
+                        top + rank
+                    } else {
+                        top - K::narrow(1)
+                    };
+                }
+            }
+        }
+        self.counts.fill(K::default());
+    }
+
+    fn settle<const N: usize>(
+        &self,
+        group: &mut Group,
+        boards: &[&AnyBoard],
+        bases: &[[Base; TRACKS]],
+    ) {
+        for (lane, run) in group.runs.iter_mut().enumerate() {
+            for side in 0..2 {
+                let actions = boards[lane].actions(side);
+                let of = |vectors: &[K]| -> [K; N] {
+                    std::array::from_fn(|own| vectors[(side * N + own) * self.lanes + lane])
+                };
+                run.settle(side, actions, bases[lane][side], &of(&self.keys));
+                for (&action, count) in actions.iter().zip(of(&self.counts)) {
+                    run.state.counts[side][action as usize] += count.wide() as u64;
+                }
+                let last = actions.iter().zip(of(&self.held)).max_by_key(|pair| pair.1);
+                run.state.last[side] = last.map(|(&action, _)| action as usize);
+            }
+        }
+    }
+}
+
+struct Rounds<'a, K> {
+    lanes: &'a mut Lanes<K>,
+    rules: Rules,
+    first_round: u64,
+    entries: usize,
+}
+
+struct Blends<'a, K, const N: usize, const BONUS: bool>(Rounds<'a, K>);
+
+impl<K: Lane, const N: usize, const BONUS: bool> Routine<K> for Blends<'_, K, N, BONUS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector<Lane = K>>(self) {
+        let Rounds { lanes, rules, .. } = self.0;
+        let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
+        let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));
+        let feedback = &lanes.feedback[..2 * N * N * V::LANES];
+        let bonus = &lanes.bonus[..2 * N * N * V::LANES];
+        let mut log = lanes.log.chunks_exact_mut(FIELDS * V::LANES);
+        let (one, scaled) = (V::splat(K::narrow(1)), !rules.optimism.is_one());
+        for round in self.0.first_round..self.0.first_round + self.0.entries as u64 {
+            for side in 0..2 {
+                if BONUS || rules.moves(side, round) {
+                    held[side] = if BONUS { scores[side] } else { keys[side] };
+                }
+            }
+            let best = [largest(held[0]), largest(held[1])];
+            for side in 0..2 {
+                let opponent = (held[1 - side], best[1 - side]);
+                for own in 0..N {
+                    let count = counts[side][own];
+                    counts[side][own] =
+                        held[side][own].select_equal(best[side], count.add(one), count);
+                    let gain = against(feedback, side, own, opponent);
+                    keys[side][own] = keys[side][own].add(gain);
+                    if BONUS {
+                        let bonus = if scaled {
+                            against(bonus, side, own, opponent)
+                        } else {
+                            gain
+                        };
+                        scores[side][own] = keys[side][own].add(bonus);
+                    }
+                }
+            }
+            if let Some(entry) = log.next() {
+                write(entry, [[largest(keys[0]), largest(keys[1])], best]);
+            }
+        }
+        write(&mut lanes.keys, keys);
+        write(&mut lanes.scores, scores);
+        write(&mut lanes.held, held);
+        write(&mut lanes.counts, counts);
+    }
+}
+
+/// Each run's cell of `table` for `own` against the opponent's action with the best score.
+#[inline(always)]
+fn against<V: Vector, const N: usize>(
+    table: &[V::Lane],
+    side: usize,
+    own: usize,
+    (scores, best): ([V; N], V),
+) -> V {
+    let at = |opposing: usize| ((side * N + opposing) * N + own) * V::LANES;
+    let mut cell = V::read(&table[at(0)..]);
+    for opposing in 1..N {
+        cell = scores[opposing].select_equal(best, V::read(&table[at(opposing)..]), cell);
+    }
+    cell
+}
+
+#[inline(always)]
+fn largest<V: Vector, const N: usize>(vectors: [V; N]) -> V {
+    let mut largest = vectors[0];
+    for &vector in &vectors[1..] {
+        largest = largest.max(vector);
+    }
+    largest
+}
+
+#[inline(always)]
+fn read<V: Vector, const N: usize>(cells: &[V::Lane]) -> [[V; N]; 2] {
+    let mut vectors = [[V::read(cells); N]; 2];
+    for k in 0..2 * N {
+        vectors[k / N][k % N] = V::read(&cells[k * V::LANES..]);
+    }
+    vectors
+}
+
+#[inline(always)]
+fn write<V: Vector, const N: usize>(cells: &mut [V::Lane], vectors: [[V; N]; 2]) {
+    for k in 0..2 * N {
+        vectors[k / N][k % N].write(&mut cells[k * V::LANES..]);
+    }
+}

@@ -1,0 +1,69 @@
+//! From the caller's floats to the integers that the engine plays with.
+
+pub mod fraction;
+pub mod lattice;
+pub mod optimism;
+mod resolution;
+pub mod weights;
+
+pub const fn two_to(exponent: u32) -> f64 {
+    (1u128 << exponent) as f64
+}
+
+/// The nearest integer. `f64::round` is a library call on baseline x86-64, and this runs per cell.
+#[inline(always)]
+pub fn nearest(value: f64) -> i128 {
+    const SHIFTER: f64 = 1.5 * two_to(52);
+    if value.abs() < two_to(51) {
+        ((value + SHIFTER).to_bits() as i64 - SHIFTER.to_bits() as i64).into()
+    } else {
+        value.round_ties_even() as i128
+    }
+}
+
+/// The same as `value as f64`, without the library call when the value is small.
+#[inline(always)]
+pub fn to_float(value: i128) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn wide(value: i128) -> f64 {
+        value as f64
+    }
+    i64::try_from(value).map_or_else(|_| wide(value), |small| small as f64)
+}
+
+/// `whole + remainder / denominator`, for a denominator that the context fixes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Mixed {
+    pub whole: i128,
+    pub remainder: i128,
+}
+
+impl Mixed {
+    pub fn new(numerator: i128, denominator: i128) -> Self {
+        if denominator == 1 {
+            return Self::default().plus_whole(numerator);
+        }
+        let whole = numerator.div_euclid(denominator);
+        Self {
+            whole,
+            remainder: numerator - whole * denominator,
+        }
+    }
+
+    pub fn plus(self, other: Self, denominator: i128) -> Self {
+        let remainder = self.remainder + other.remainder;
+        let carry = remainder >= denominator;
+        Self {
+            whole: self.whole + other.whole + i128::from(carry),
+            remainder: remainder - if carry { denominator } else { 0 },
+        }
+    }
+
+    pub fn plus_whole(self, whole: i128) -> Self {
+        Self {
+            whole: self.whole + whole,
+            ..self
+        }
+    }
+}

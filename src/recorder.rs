@@ -1,0 +1,244 @@
+//! Turns the keys that a kernel logged into traces.
+
+use crate::kernel::block::{Base, TRACKS};
+use crate::numbers::to_float;
+use crate::run::Run;
+use crate::simd::{Lane, Level};
+use crate::traces::{Trace, Traces};
+
+/// Entries in a kernel's log: few enough to stay in the first-level cache.
+pub const CHUNK: usize = 64;
+
+/// What a kernel must log.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Detail {
+    Nothing,
+    /// At least the last round of every phase, for peaks and payoffs. Regret is convex within a
+    /// phase, so its peak is at an end.
+    Phases,
+    Rounds,
+}
+
+/// Up to [`CHUNK`] entries for each run of a group.
+///
+/// A field's value for a run and an entry is at `field + run * run_step + entry * entry_step`.
+pub struct Log<'a, K> {
+    pub cells: &'a [K],
+    pub run_step: usize,
+    pub entry_step: usize,
+    /// By track: the leading key after the entry's rounds.
+    pub leaders: [usize; TRACKS],
+    /// By side: a key with the rank of the action played.
+    pub plays: [usize; 2],
+    pub first_round: u64,
+    pub entries: usize,
+    /// The rounds in each entry, if not one.
+    pub lengths: Option<&'a [u64]>,
+    /// By run.
+    pub bases: &'a [[Base; TRACKS]],
+}
+
+impl<K: Lane> Log<'_, K> {
+    #[inline(always)]
+    fn field(&self, field: usize, run: usize) -> impl Iterator<Item = K> {
+        let cells = &self.cells[field + run * self.run_step..];
+        let step = self.entry_step;
+        assert!(self.entries == 0 || (self.entries - 1) * step < cells.len());
+        // SAFETY: the assertion covers the last index.
+        (0..self.entries).map(move |entry| unsafe { *cells.get_unchecked(entry * step) })
+    }
+
+    /// The sum of both sides' leading values on `tracks`, for each entry.
+    #[inline(always)]
+    fn sums(&self, run: &Run, index: usize, tracks: [usize; 2], out: &mut [f64]) {
+        let (shift, scale) = (run.game.bounds.shift, run.scale);
+        let bases = tracks.map(|track| self.bases[index][track]);
+        let base = bases[0].level + bases[1].level;
+        let fractions = tracks.map(|track| &run.offset(track).fraction[..]);
+        let [row, column] = tracks.map(|track| self.field(self.leaders[track], index));
+        let keys = row.zip(column);
+        let fraction =
+            |row: K, column: K| fractions[0][row.rank(shift)] + fractions[1][column.rank(shift)];
+        if bases[0].reach.saturating_add(bases[1].reach) >= 1 << 63 {
+            for (sum, (row, column)) in out.iter_mut().zip(keys) {
+                let whole = base + (row >> shift).wide() + (column >> shift).wide();
+                *sum = scale.difference(to_float(whole), fraction(row, column));
+            }
+            return;
+        }
+        // Look-ups first, so that the arithmetic is left in loops that vectorise.
+        let mut wholes = [0i64; CHUNK];
+        for ((whole, sum), (row, column)) in wholes.iter_mut().zip(&mut *out).zip(keys) {
+            *whole = (base + (row >> shift).wide() + (column >> shift).wide()) as i64;
+            *sum = fraction(row, column);
+        }
+        for (sum, &whole) in out.iter_mut().zip(&wholes) {
+            *sum = scale.in_parts(whole as f64, *sum) * scale.unit;
+        }
+        if scale.divisor != 1.0 {
+            out.iter_mut().for_each(|sum| *sum /= scale.divisor);
+        }
+    }
+
+    #[inline(always)]
+    fn actions<'r>(&self, run: &'r Run, index: usize, side: usize) -> impl Iterator<Item = usize> {
+        let (shift, actions) = (run.game.bounds.shift, &run.play_offsets[side].action);
+        let keys = self.field(self.plays[side], index);
+        keys.map(move |key| actions[key.rank(shift)] as usize)
+    }
+}
+
+/// Writes the traces of a group of runs.
+pub struct Recorder<'a, 't> {
+    pub out: &'a mut Traces<'t>,
+    /// The row of `out` that belongs to the group's first run.
+    pub first_row: usize,
+    /// The round of each column of `out`.
+    pub times: &'a [u64],
+    pub detail: Detail,
+}
+
+/// The columns whose rounds are in a log.
+struct Due<'a> {
+    row: usize,
+    first_column: usize,
+    first_round: u64,
+    times: &'a [u64],
+}
+
+impl Due<'_> {
+    #[inline(always)]
+    fn cells<'c, T>(&self, trace: &'c mut Trace<T>) -> Option<&'c mut [T]> {
+        Some(&mut trace.row(self.row)?[self.first_column..][..self.times.len()])
+    }
+
+    #[inline(always)]
+    fn write<T: Copy>(&self, trace: &mut Trace<T>, values: &[T]) {
+        match self.cells(trace) {
+            Some(cells) if cells.len() == values.len() => cells.copy_from_slice(values),
+            Some(cells) => {
+                for (cell, time) in cells.iter_mut().zip(self.times) {
+                    *cell = values[(time - self.first_round) as usize];
+                }
+            }
+            None => {}
+        }
+    }
+}
+
+impl<'t> Recorder<'_, 't> {
+    /// The recorder for the runs from `first` on.
+    pub fn skipping(&mut self, first: usize) -> Recorder<'_, 't> {
+        Recorder {
+            out: self.out,
+            first_row: self.first_row + first,
+            times: self.times,
+            detail: self.detail,
+        }
+    }
+
+    pub fn record<K: Lane>(&mut self, runs: &mut [Run], log: &Log<K>, level: Level) {
+        let first_column = self.times.partition_point(|&time| time < log.first_round);
+        let ahead = &self.times[first_column..];
+        let end = log.first_round + log.entries as u64;
+        let due = match self.detail {
+            Detail::Nothing => return,
+            Detail::Phases => 0,
+            Detail::Rounds => ahead[..ahead.len().min(CHUNK)].partition_point(|&time| time < end),
+        };
+        for (index, run) in runs.iter_mut().enumerate() {
+            let due = Due {
+                row: self.first_row + index,
+                first_column,
+                first_round: log.first_round,
+                times: &ahead[..due],
+            };
+            level.vectorise(
+                #[inline(always)]
+                || record_sums(self.out, run, index, log, &due),
+            );
+            record_plays(self.out, run, index, log, &due);
+        }
+    }
+}
+
+/// Regret, energy and peak.
+#[inline(always)]
+fn record_sums<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log<K>, due: &Due) {
+    let tracks = [run.regret_track(0), run.regret_track(1)];
+    let mut buffer;
+    let regret = match due.cells(&mut out.regret) {
+        Some(cells) if cells.len() == log.entries => {
+            log.sums(run, index, tracks, cells);
+            &*cells
+        }
+        _ => {
+            buffer = [0.0; CHUNK];
+            log.sums(run, index, tracks, &mut buffer[..log.entries]);
+            due.write(&mut out.regret, &buffer[..log.entries]);
+            &buffer[..log.entries]
+        }
+    };
+    if out.peak.is_kept() {
+        let peak = &mut run.state.peak;
+        if due.times.is_empty() {
+            // The peak is never negative, and such doubles order the same as their bits.
+            let bits = regret.iter().map(|value| value.to_bits() as i64);
+            *peak = f64::from_bits(bits.fold(peak.to_bits() as i64, i64::max) as u64);
+        } else {
+            let mut peaks = [0.0; CHUNK];
+            for (cell, &value) in peaks.iter_mut().zip(regret) {
+                *peak = if value > *peak { value } else { *peak };
+                *cell = *peak;
+            }
+            due.write(&mut out.peak, &peaks[..log.entries]);
+        }
+    }
+    if out.energy.is_kept() && log.lengths.is_none() {
+        // A round's energy comes before its feedback, so it is the previous entry's sum.
+        let mut energy = [run.state.energy; CHUNK + 1];
+        match tracks {
+            [0, 1] => energy[1..=log.entries].copy_from_slice(regret),
+            _ => log.sums(run, index, [0, 1], &mut energy[1..=log.entries]),
+        }
+        due.write(&mut out.energy, &energy[..log.entries]);
+        run.state.energy = energy[log.entries];
+    }
+}
+
+/// Actions and each player's regret.
+fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log<K>, due: &Due) {
+    for side in 0..2 {
+        if out.actions[side].is_kept() && !due.times.is_empty() {
+            let mut actions = [0; CHUNK];
+            for (cell, action) in actions.iter_mut().zip(log.actions(run, index, side)) {
+                *cell = action as i64;
+            }
+            due.write(&mut out.actions[side], &actions[..log.entries]);
+        }
+    }
+    if !out.player_regret.iter().any(Trace::is_kept) {
+        return;
+    }
+    let (mut earned, mut total) = ([0; CHUNK], run.state.earned);
+    let pairs = log.actions(run, index, 0).zip(log.actions(run, index, 1));
+    for (entry, (row, column)) in pairs.enumerate() {
+        let length = log.lengths.map_or(1, |lengths| lengths[entry]);
+        total += i128::from(length) * run.game.level(row, column);
+        earned[entry] = total;
+    }
+    run.state.earned = total;
+    for side in (0..2).filter(|_| !due.times.is_empty()) {
+        let (track, shift) = (run.regret_track(side), run.game.bounds.shift);
+        let (base, fractions) = (log.bases[index][track], &run.offset(track).fraction);
+        let mut regret = [0.0; CHUNK];
+        for (entry, key) in log.field(log.leaders[track], index).enumerate() {
+            let best = (
+                base.level + (key >> shift).wide(),
+                fractions[key.rank(shift)],
+            );
+            regret[entry] = run.player_regret(side, best, earned[entry]);
+        }
+        due.write(&mut out.player_regret[side], &regret[..log.entries]);
+    }
+}

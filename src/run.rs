@@ -1,0 +1,338 @@
+//! One run's exact state, its opening rounds, and what can be observed of it.
+
+use std::sync::Arc;
+
+use crate::error::{Result, invalid};
+use crate::game::Game;
+use crate::numbers::weights::Weights;
+use crate::numbers::{Mixed, to_float};
+use crate::offset::{Fixed, Offset, Scale, Terms};
+use crate::pool::Worker;
+use crate::random::tie_choice;
+use crate::rules::Tiebreak;
+use crate::traces::Traces;
+
+/// What makes one run of a game differ from another.
+#[derive(Debug, Clone, Copy)]
+pub struct Start<'a> {
+    pub strategies: [&'a [f64]; 2],
+    pub dual_init: Option<[&'a [f64]; 2]>,
+    pub tie_key: u64,
+}
+
+/// A run after `round`, as [`Traces`] reported it.
+#[derive(Debug, Clone, Copy)]
+pub struct Checkpoint<'a> {
+    pub round: u64,
+    pub counts: [&'a [i64]; 2],
+    pub actions: [i64; 2],
+    pub earned: [i64; 2],
+    pub opening_payoff: f64,
+    pub peak: f64,
+}
+
+/// What changes as a run is played.
+#[derive(Debug, Clone)]
+pub(crate) struct State {
+    /// The next round to play.
+    pub round: u64,
+    /// What each action would have gained against the opponent's pure plays, in levels.
+    pub gained: [Vec<i128>; 2],
+    pub counts: [Vec<u64>; 2],
+    /// The latest pure plays.
+    pub last: [Option<usize>; 2],
+    /// The row player's levels from rounds in which both played pure. Kept up only on request.
+    pub earned: i128,
+    /// Kept up only on request.
+    pub peak: f64,
+    /// The energy at `round`. Kept up only while every round is logged.
+    pub energy: f64,
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub(crate) game: Arc<Game>,
+    pub(crate) state: State,
+    /// Added to `gained`, these give the dual vectors after the opening.
+    pub(crate) play_offsets: [Offset; 2],
+    /// The same for regret, where it differs: it leaves out `dual_init` and AFP's round 1.
+    pub(crate) regret_offsets: [Option<Offset>; 2],
+    pub(crate) scale: Scale,
+    /// The row player's payoff from the round with a mixed start, in the scale's parts.
+    pub(crate) opening_payoff: f64,
+    starts: [Weights; 2],
+    fixed: [Fixed; 2],
+    tie_key: u64,
+}
+
+const REGRET_TERMS: Terms = Terms {
+    starts: 1,
+    dual_init: false,
+};
+
+/// The fixed terms in a dual vector at `round`.
+fn dual_terms(alternating: bool, round: u64) -> Terms {
+    Terms {
+        starts: match alternating {
+            true => round.saturating_sub(1).min(2),
+            false => round.min(1),
+        },
+        dual_init: true,
+    }
+}
+
+impl Run {
+    pub fn new(game: Arc<Game>, start: Start) -> Result<Self> {
+        let (shape, alternating) = (game.shape, game.rules.alternating);
+        let vectors = [Some(start.strategies), start.dual_init];
+        if (vectors.iter().flatten()).any(|pair| pair.map(<[f64]>::len) != shape) {
+            return invalid("init and dual_init must have one entry per action");
+        }
+        let starts = [
+            Weights::new(start.strategies[0])?,
+            Weights::new(start.strategies[1])?,
+        ];
+        let fix = |side: usize| {
+            let opponent = (side == 1 || !alternating).then(|| &starts[1 - side]);
+            Fixed::new(
+                &game,
+                side,
+                opponent,
+                start.dual_init.map(|pair| pair[side]),
+            )
+        };
+        let fixed = [fix(0)?, fix(1)?];
+        let scale = Scale::new(&game.lattice, &fixed);
+        let offset = |side: usize, terms| Offset::new(&game, side, &fixed[side], terms, &scale);
+        let differs = |side: usize| fixed[side].has_dual_init() || alternating && side == 1;
+        Ok(Self {
+            state: State {
+                round: 0,
+                gained: shape.map(|count| vec![0; count]),
+                counts: shape.map(|count| vec![0; count]),
+                last: [None; 2],
+                earned: 0,
+                peak: 0.0,
+                energy: 0.0,
+            },
+            play_offsets: [0, 1].map(|side| offset(side, dual_terms(alternating, u64::MAX))),
+            regret_offsets: [0, 1].map(|side| differs(side).then(|| offset(side, REGRET_TERMS))),
+            opening_payoff: 0.0,
+            tie_key: start.tie_key,
+            scale,
+            starts,
+            fixed,
+            game,
+        })
+    }
+
+    /// Moves a new run to a checkpoint.
+    pub fn restore(&mut self, saved: Checkpoint) -> Result<()> {
+        let (game, state) = (&self.game, &mut self.state);
+        game.check_rounds(saved.round)?;
+        for side in 0..2 {
+            let mixed_rounds = if game.rules.alternating { 2 - side } else { 0 };
+            let plays = saved.round.saturating_sub(mixed_rounds as u64);
+            let counts = saved.counts[side];
+            let last = usize::try_from(saved.actions[side]).ok();
+            let fits = counts.len() == game.shape[side]
+                && counts.iter().all(|&count| count >= 0)
+                && counts.iter().map(|&count| i128::from(count)).sum::<i128>() == i128::from(plays)
+                && last.map_or(plays == 0, |last| counts.get(last).is_some_and(|&c| c > 0));
+            if !fits {
+                return invalid("the saved action counts do not fit the game and its rounds");
+            }
+            state.counts[side] = counts.iter().map(|&count| count as u64).collect();
+            state.last[side] = last;
+        }
+        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side]));
+        state.earned = i128::from(saved.earned[0]) << 64 | i128::from(saved.earned[1] as u64);
+        if state.earned.unsigned_abs() > game.bounds.hopeless_lag(saved.round) as u128 {
+            return invalid("the saved payoff total does not fit the game and its rounds");
+        }
+        state.peak = saved.peak;
+        state.round = saved.round + 1;
+        self.opening_payoff = saved.opening_payoff;
+        Ok(())
+    }
+
+    /// Plays one of the rounds that involve a mixed start.
+    pub(crate) fn play_opening_round(&mut self, worker: &mut Worker) -> Result<()> {
+        let gain = |run: &Self, side: usize, action: usize| {
+            let value = run.fixed[side].value(action, REGRET_TERMS);
+            let fraction = run.scale.fraction(side, value);
+            run.scale.in_parts(to_float(value.whole), fraction)
+        };
+        match (self.game.rules.alternating, self.state.round) {
+            (false, 0) => {
+                let weights = self.starts[0].weights.iter().enumerate();
+                let sum: f64 = weights.map(|(k, &w)| w as f64 * gain(self, 0, k)).sum();
+                self.opening_payoff = sum / self.starts[0].total as f64;
+            }
+            (false, _) => {
+                let row = self.respond_to_start(0, worker)?;
+                let column = self.respond_to_start(1, worker)?;
+                self.state.earned = self.game.level(row, column);
+            }
+            (true, 2) => {
+                let column = self.respond_to_start(1, worker)?;
+                self.opening_payoff = -gain(self, 1, column);
+            }
+            (true, _) => {}
+        }
+        self.state.round += 1;
+        self.state.peak = self.state.peak.max(self.regret());
+        Ok(())
+    }
+
+    fn respond_to_start(&mut self, side: usize, worker: &mut Worker) -> Result<usize> {
+        let actions = 0..self.game.shape[side];
+        let score = |action| self.fixed[side].first_score(action);
+        let best = actions.clone().map(score).max();
+        let tied: Vec<usize> = actions.filter(|&k| Some(score(k)) == best).collect();
+        let action = tied[self.break_tie(side, self.state.round, &tied, worker)?];
+        let state = &mut self.state;
+        state.last[side] = Some(action);
+        state.counts[side][action] += 1;
+        let opponent = 1 - side;
+        (self.game).add_feedback(opponent, action, 1, &mut state.gained[opponent]);
+        Ok(action)
+    }
+
+    /// The position in `tied`, which is in increasing order, of the action to play.
+    pub(crate) fn break_tie(
+        &self,
+        side: usize,
+        round: u64,
+        tied: &[usize],
+        worker: &mut Worker,
+    ) -> Result<usize> {
+        match self.game.rules.tiebreak {
+            Tiebreak::Host if tied.len() > 1 => worker.break_tie(side, round, tied),
+            Tiebreak::Random => Ok(tie_choice(self.tie_key, side, round, tied.len())),
+            Tiebreak::Reverse => Ok(tied.len() - 1),
+            _ => Ok(0),
+        }
+    }
+
+    /// The value of the leading action, given the fixed `terms` and the levels `gained`.
+    fn leader(&self, side: usize, terms: Terms, gained: &[i128]) -> Mixed {
+        let total = |(action, &gain)| self.fixed[side].value(action, terms).plus_whole(gain);
+        let totals = gained.iter().enumerate().map(total);
+        totals.max().unwrap_or_default()
+    }
+
+    fn sum_of(&self, leaders: [Mixed; 2]) -> f64 {
+        let fraction = self.scale.fraction(0, leaders[0]) + self.scale.fraction(1, leaders[1]);
+        let whole = to_float(leaders[0].whole + leaders[1].whole);
+        self.scale.difference(whole, fraction)
+    }
+
+    fn counted_rounds(&self) -> u64 {
+        let first = self.game.rules.first_counted_round();
+        self.state.round.saturating_sub(first)
+    }
+
+    /// What the best fixed action of each side would have gained so far.
+    fn best_in_hindsight(&self) -> [Mixed; 2] {
+        [0, 1].map(|side| match self.counted_rounds() {
+            0 => Mixed::default(),
+            _ => self.leader(side, REGRET_TERMS, &self.state.gained[side]),
+        })
+    }
+
+    /// The total regret of the rounds played.
+    pub fn regret(&self) -> f64 {
+        self.sum_of(self.best_in_hindsight())
+    }
+
+    /// The energy at the next round.
+    pub(crate) fn energy(&self) -> f64 {
+        let terms = dual_terms(self.game.rules.alternating, self.state.round);
+        self.sum_of([0, 1].map(|side| self.leader(side, terms, &self.state.gained[side])))
+    }
+
+    /// One side's regret, from its best total in hindsight and the row player's `earned` levels.
+    #[inline]
+    pub(crate) fn player_regret(&self, side: usize, best: (i128, f64), earned: i128) -> f64 {
+        let (whole, fraction) = match side {
+            0 => (best.0 - earned, best.1 - self.opening_payoff),
+            _ => (best.0 + earned, best.1 + self.opening_payoff),
+        };
+        self.scale.difference(to_float(whole), fraction)
+    }
+
+    /// Writes the latest round to one column of row `run`.
+    pub(crate) fn observe(&self, out: &mut Traces, run: usize, column: usize) {
+        let (state, scale) = (&self.state, &self.scale);
+        let best = self.best_in_hindsight();
+        out.regret.set(run, column, || self.sum_of(best));
+        out.peak.set(run, column, || state.peak);
+        out.opening_payoff.set(run, column, || self.opening_payoff);
+        self.observe_duals(out, run, column);
+        for side in 0..2 {
+            let size = self.game.shape[side];
+            let best = (best[side].whole, scale.fraction(side, best[side]));
+            out.actions[side].set(run, column, || state.last[side].map_or(-1, |k| k as i64));
+            out.player_regret[side]
+                .set(run, column, || self.player_regret(side, best, state.earned));
+            if let Some(cells) = out.averages[side].cells(run, column, size) {
+                self.write_average(side, cells);
+            }
+            if let Some(cells) = out.counts[side].cells(run, column, size) {
+                for (cell, &count) in cells.iter_mut().zip(&state.counts[side]) {
+                    *cell = count as i64;
+                }
+            }
+        }
+        if let Some(cells) = out.value_bounds.cells(run, column, 2) {
+            let rounds = self.counted_rounds();
+            let mean = |side| scale.total(side, best[side], rounds, rounds.max(1));
+            cells.copy_from_slice(&[0.0 - mean(1), mean(0)]);
+        }
+        if let Some(cells) = out.earned.cells(run, column, 2) {
+            cells.copy_from_slice(&[(state.earned >> 64) as i64, state.earned as i64]);
+        }
+    }
+
+    /// The dual vectors and energy of the latest round leave out that round's feedback.
+    fn observe_duals(&self, out: &mut Traces, run: usize, column: usize) {
+        if !out.energy.is_kept() && !out.duals[0].is_kept() && !out.duals[1].is_kept() {
+            return;
+        }
+        let (round, alternating) = (self.state.round - 1, self.game.rules.alternating);
+        let terms = dual_terms(alternating, round);
+        let leaders = [0, 1].map(|side| {
+            let mut gained = self.state.gained[side].clone();
+            if let Some(action) = self.state.last[1 - side] {
+                self.game.add_feedback(side, action, -1, &mut gained);
+            }
+            if let Some(cells) = out.duals[side].cells(run, column, gained.len()) {
+                let silent_rounds = if alternating { 2 - side as u64 } else { 0 };
+                let rounds = round.saturating_sub(silent_rounds);
+                for (action, cell) in cells.iter_mut().enumerate() {
+                    let dual = self.fixed[side].value(action, terms);
+                    *cell = (self.scale).total(side, dual.plus_whole(gained[action]), rounds, 1);
+                }
+            }
+            self.leader(side, terms, &gained)
+        });
+        out.energy.set(run, column, || self.sum_of(leaders));
+    }
+
+    /// Before any round counts, the average is the start.
+    fn write_average(&self, side: usize, average: &mut [f64]) {
+        let (start, rounds) = (&self.starts[side], self.counted_rounds());
+        let start_counts = side == 0 || !self.game.rules.alternating || rounds == 0;
+        let total = if start_counts {
+            start.total as f64
+        } else {
+            1.0
+        };
+        for (action, cell) in average.iter_mut().enumerate() {
+            let weight = start.weights[action] * u64::from(start_counts);
+            let plays = self.state.counts[side][action] as f64;
+            *cell = (plays * total + weight as f64) / (rounds.max(1) as f64 * total);
+        }
+    }
+}

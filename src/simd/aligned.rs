@@ -1,0 +1,46 @@
+//! A buffer that starts on a cache line, so that no vector load straddles two.
+
+use std::ops::{Deref, DerefMut};
+
+use super::MAX_BYTES;
+
+#[derive(Debug)]
+pub struct Aligned<T> {
+    storage: Vec<T>,
+    start: usize,
+    len: usize,
+}
+
+impl<T: Clone + Default> Aligned<T> {
+    pub fn zeroed(len: usize) -> Self {
+        let slack = MAX_BYTES / size_of::<T>();
+        let storage = vec![T::default(); len + slack];
+        let start = storage.as_ptr().align_offset(MAX_BYTES).min(slack);
+        Self {
+            storage,
+            start,
+            len,
+        }
+    }
+
+    /// `len` rounded up to whole cache lines.
+    pub fn padded(len: usize) -> usize {
+        len.next_multiple_of(MAX_BYTES / size_of::<T>())
+    }
+}
+
+impl<T> Deref for Aligned<T> {
+    type Target = [T];
+
+    #[inline(always)]
+    fn deref(&self) -> &[T] {
+        &self.storage[self.start..][..self.len]
+    }
+}
+
+impl<T> DerefMut for Aligned<T> {
+    #[inline(always)]
+    fn deref_mut(&mut self) -> &mut [T] {
+        &mut self.storage[self.start..][..self.len]
+    }
+}

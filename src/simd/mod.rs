@@ -1,0 +1,137 @@
+//! A small vector trait, and the choice of instruction set at run time.
+//!
+//! A kernel is a [`Routine`]: written once, always inlined, and compiled for each [`Level`].
+
+mod aligned;
+mod lane;
+mod portable;
+#[cfg(target_arch = "x86_64")]
+mod x86;
+
+pub(crate) use aligned::Aligned;
+pub(crate) use lane::Lane;
+
+use crate::error::{Result, invalid};
+
+/// The widest vector in bytes. Rows are aligned and padded to it.
+pub(crate) const MAX_BYTES: usize = 64;
+
+pub(crate) trait Vector: Copy {
+    type Lane: Lane;
+    const LANES: usize;
+
+    fn splat(value: Self::Lane) -> Self;
+    /// # Safety
+    /// `LANES` values must be readable at `source`.
+    unsafe fn load(source: *const Self::Lane) -> Self;
+    /// # Safety
+    /// `LANES` values must be writable at `target`.
+    unsafe fn store(self, target: *mut Self::Lane);
+    fn add(self, other: Self) -> Self;
+    /// Valid for values in [`Lane::KEYS`].
+    fn max(self, other: Self) -> Self;
+    /// `yes` in the lanes where `self == other`, and `no` elsewhere.
+    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self;
+    /// Writes the largest lane of vector `i`, of at most 8, to `target[i * Lane::SLOT]`.
+    ///
+    /// # Safety
+    /// Eight slots must be writable at `target`.
+    unsafe fn store_maxima(vectors: &[Self], target: *mut Self::Lane);
+
+    #[inline(always)]
+    fn read(source: &[Self::Lane]) -> Self {
+        // SAFETY: the slice is cut to `LANES` values, or the indexing panics.
+        unsafe { Self::load(source[..Self::LANES].as_ptr()) }
+    }
+
+    #[inline(always)]
+    fn write(self, target: &mut [Self::Lane]) {
+        // SAFETY: as in `read`.
+        unsafe { self.store(target[..Self::LANES].as_mut_ptr()) }
+    }
+}
+
+/// Code to compile once per instruction set. `run` must be `#[inline(always)]`.
+pub(crate) trait Routine<T: Lane> {
+    type Output;
+    fn run<V: Vector<Lane = T>>(self) -> Self::Output;
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Isa {
+    Scalar,
+    /// The 128-bit vectors that every CPU of the target has.
+    Baseline,
+    Avx2,
+    Avx512,
+}
+
+/// An instruction set that this CPU has. Holding one is the proof that dispatch relies on.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Level(Isa);
+
+impl Level {
+    /// From the narrowest to the widest.
+    pub fn available() -> Vec<Self> {
+        let mut levels = vec![Self(Isa::Scalar)];
+        if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
+            levels.push(Self(Isa::Baseline));
+        }
+        #[cfg(target_arch = "x86_64")]
+        levels.extend(x86::detect().map(Self));
+        levels
+    }
+
+    /// The widest available level that is no wider than the one named.
+    pub fn capped(name: Option<&str>) -> Result<Self> {
+        let cap = match name.unwrap_or("").trim().to_lowercase().as_str() {
+            "scalar" => Isa::Scalar,
+            "sse2" | "neon" => Isa::Baseline,
+            "avx2" => Isa::Avx2,
+            "avx512" | "avx-512" | "" => Isa::Avx512,
+            other => {
+                return invalid(format!(
+                    "FICTPLAY_SIMD is {other:?}; unset it or use scalar, sse2, neon, avx2 or avx512"
+                ));
+            }
+        };
+        let widest = Self::available().into_iter().rfind(|level| level.0 <= cap);
+        Ok(widest.unwrap_or(Self(Isa::Scalar)))
+    }
+
+    pub fn name(self) -> &'static str {
+        match self.0 {
+            Isa::Scalar => "scalar",
+            Isa::Baseline if cfg!(target_arch = "aarch64") => "neon",
+            Isa::Baseline => "sse2",
+            Isa::Avx2 => "avx2",
+            Isa::Avx512 => "avx512",
+        }
+    }
+
+    pub(crate) fn lanes<T: Lane>(self) -> usize {
+        struct Count;
+        impl<T: Lane> Routine<T> for Count {
+            type Output = usize;
+            #[inline(always)]
+            fn run<V: Vector<Lane = T>>(self) -> usize {
+                V::LANES
+            }
+        }
+        T::dispatch(self, Count)
+    }
+
+    /// Compiles plain loops for this level. `work` must be an `#[inline(always)]` closure.
+    #[inline(always)]
+    pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
+        struct Plain<F>(F);
+        impl<R, F: FnOnce() -> R> Routine<i64> for Plain<F> {
+            type Output = R;
+            #[inline(always)]
+            fn run<V: Vector<Lane = i64>>(self) -> R {
+                self.0()
+            }
+        }
+        i64::dispatch(self, Plain(work))
+    }
+}

@@ -1,0 +1,54 @@
+//! Vectors as plain arrays. The compiler maps them to NEON or SSE2; one lane is scalar code.
+
+use super::{Lane, Vector};
+
+#[derive(Clone, Copy)]
+pub struct Portable<T, const N: usize>([T; N]);
+
+impl<T: Lane, const N: usize> Vector for Portable<T, N> {
+    type Lane = T;
+    const LANES: usize = N;
+
+    #[inline(always)]
+    fn splat(value: T) -> Self {
+        Self([value; N])
+    }
+
+    #[inline(always)]
+    unsafe fn load(source: *const T) -> Self {
+        // SAFETY: the caller vouches for `N` values, and an array is aligned like its element.
+        Self(unsafe { source.cast::<[T; N]>().read() })
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, target: *mut T) {
+        // SAFETY: as in `load`.
+        unsafe { target.cast::<[T; N]>().write(self.0) }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        Self(std::array::from_fn(|k| self.0[k] + other.0[k]))
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        Self(std::array::from_fn(|k| self.0[k].max(other.0[k])))
+    }
+
+    #[inline(always)]
+    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
+        Self(std::array::from_fn(|k| {
+            std::hint::select_unpredictable(self.0[k] == other.0[k], yes.0[k], no.0[k])
+        }))
+    }
+
+    #[inline(always)]
+    unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
+        for (slot, vector) in vectors.iter().take(8).enumerate() {
+            let largest = vector.0.into_iter().fold(vector.0[0], Ord::max);
+            // SAFETY: the caller vouches for eight slots.
+            unsafe { target.add(slot * T::SLOT).write(largest) };
+        }
+    }
+}

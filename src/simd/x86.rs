@@ -1,0 +1,248 @@
+//! AVX2 and AVX-512 vectors.
+//!
+//! The vector types are named only by the two entry points below, so their methods run only on a
+//! CPU that has the instructions. That is what makes every intrinsic in this file sound.
+
+use std::arch::x86_64::*;
+use std::marker::PhantomData;
+
+use super::{Isa, Lane, Routine, Vector};
+
+pub fn detect() -> impl Iterator<Item = Isa> {
+    let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2");
+    let avx512 = avx2
+        && is_x86_feature_detected!("avx512f")
+        && is_x86_feature_detected!("avx512bw")
+        && is_x86_feature_detected!("avx512dq")
+        && is_x86_feature_detected!("avx512vl");
+    [avx2.then_some(Isa::Avx2), avx512.then_some(Isa::Avx512)]
+        .into_iter()
+        .flatten()
+}
+
+#[target_feature(enable = "avx2,bmi2")]
+pub fn with_avx2<T: Lane, R: Routine<T>>(routine: R) -> R::Output {
+    routine.run::<Avx2<T>>()
+}
+
+#[target_feature(enable = "avx2,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
+pub fn with_avx512<T: Lane, R: Routine<T>>(routine: R) -> R::Output {
+    routine.run::<Avx512<T>>()
+}
+
+#[derive(Clone, Copy)]
+struct Avx2<T>(__m256i, PhantomData<T>);
+
+#[derive(Clone, Copy)]
+struct Avx512<T>(__m512i, PhantomData<T>);
+
+/// Wraps the result of an intrinsic, or of the one for the lane's width: 16, 32 or 64 bits.
+macro_rules! vector {
+    ($short:expr, $int:expr, $long:expr $(,)?) => {
+        vector!(match size_of::<T>() {
+            2 => $short,
+            4 => $int,
+            _ => $long,
+        })
+    };
+    ($value:expr) => {{
+        // SAFETY: the CPU has the instructions (see the top of the file), and `load` passes its
+        // caller's promise on to the only intrinsics here that touch memory.
+        let register = unsafe { $value };
+        Self(register, PhantomData)
+    }};
+}
+
+impl<T: Lane> Avx2<T> {
+    /// Per 128 bits: the maximum of `self`'s two 64-bit slots, then of `other`'s.
+    #[inline(always)]
+    fn fold_slots(self, other: Self) -> Self {
+        let straight = vector!(_mm256_blend_epi32::<0b1100_1100>(self.0, other.0));
+        straight.max(vector!(_mm256_alignr_epi8::<8>(other.0, self.0)))
+    }
+
+    /// The maximum of `self`'s two halves, then of `other`'s.
+    #[inline(always)]
+    fn fold_halves(self, other: Self) -> Self {
+        let straight = vector!(_mm256_blend_epi32::<0b1111_0000>(self.0, other.0));
+        straight.max(vector!(_mm256_permute2x128_si256::<0x21>(self.0, other.0)))
+    }
+
+    /// Leaves each slot's maximum in its lowest lane.
+    #[inline(always)]
+    fn fold_lanes(mut self) -> Self {
+        if size_of::<T>() < 8 {
+            self = self.max(vector!(_mm256_srli_epi64::<32>(self.0)));
+        }
+        if size_of::<T>() < 4 {
+            self = self.max(vector!(_mm256_srli_epi64::<16>(self.0)));
+        }
+        self
+    }
+}
+
+impl<T: Lane> Vector for Avx2<T> {
+    type Lane = T;
+    const LANES: usize = 32 / size_of::<T>();
+
+    #[inline(always)]
+    fn splat(value: T) -> Self {
+        vector!(
+            _mm256_set1_epi16(value.wide() as i16),
+            _mm256_set1_epi32(value.wide() as i32),
+            _mm256_set1_epi64x(value.wide() as i64),
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn load(source: *const T) -> Self {
+        vector!(_mm256_loadu_si256(source.cast()))
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, target: *mut T) {
+        // SAFETY: the caller vouches for one vector's bytes.
+        unsafe { _mm256_storeu_si256(target.cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        vector!(
+            _mm256_add_epi16(self.0, other.0),
+            _mm256_add_epi32(self.0, other.0),
+            _mm256_add_epi64(self.0, other.0),
+        )
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        vector!(
+            _mm256_max_epi16(self.0, other.0),
+            _mm256_max_epi32(self.0, other.0),
+            _mm256_castpd_si256(_mm256_max_pd(
+                _mm256_castsi256_pd(self.0),
+                _mm256_castsi256_pd(other.0)
+            )),
+        )
+    }
+
+    #[inline(always)]
+    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
+        let equal = vector!(
+            _mm256_cmpeq_epi16(self.0, other.0),
+            _mm256_cmpeq_epi32(self.0, other.0),
+            _mm256_cmpeq_epi64(self.0, other.0),
+        );
+        vector!(_mm256_blendv_epi8(no.0, yes.0, equal.0))
+    }
+
+    #[inline(always)]
+    unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
+        for half in 0..vectors.len().div_ceil(4).min(2) {
+            // Repeating vectors to fill the tree lets the compiler merge its equal branches.
+            let at = |k: usize| vectors[(4 * half + k) % vectors.len()];
+            let maxima = at(0).fold_slots(at(1)).fold_halves(at(2).fold_slots(at(3)));
+            // SAFETY: the caller vouches for eight slots, which is two vectors.
+            unsafe { maxima.fold_lanes().store(target.add(half * Self::LANES)) };
+        }
+    }
+}
+
+impl<T: Lane> Avx512<T> {
+    /// Per 128 bits: the maximum of `self`'s two 64-bit slots, then of `other`'s.
+    #[inline(always)]
+    fn fold_slots(self, other: Self) -> Self {
+        let low = vector!(_mm512_unpacklo_epi64(self.0, other.0));
+        low.max(vector!(_mm512_unpackhi_epi64(self.0, other.0)))
+    }
+
+    /// The maxima of neighbouring quarters: `self`'s two, then `other`'s two.
+    #[inline(always)]
+    fn fold_quarters(self, other: Self) -> Self {
+        let even = vector!(_mm512_shuffle_i64x2::<0b10_00_10_00>(self.0, other.0));
+        even.max(vector!(_mm512_shuffle_i64x2::<0b11_01_11_01>(
+            self.0, other.0
+        )))
+    }
+
+    /// Leaves each slot's maximum in its lowest lane.
+    #[inline(always)]
+    fn fold_lanes(mut self) -> Self {
+        if size_of::<T>() < 8 {
+            self = self.max(vector!(_mm512_shuffle_epi32::<0b10_11_00_01>(self.0)));
+        }
+        if size_of::<T>() < 4 {
+            self = self.max(vector!(_mm512_srli_epi64::<16>(self.0)));
+        }
+        self
+    }
+}
+
+impl<T: Lane> Vector for Avx512<T> {
+    type Lane = T;
+    const LANES: usize = 64 / size_of::<T>();
+
+    #[inline(always)]
+    fn splat(value: T) -> Self {
+        vector!(
+            _mm512_set1_epi16(value.wide() as i16),
+            _mm512_set1_epi32(value.wide() as i32),
+            _mm512_set1_epi64(value.wide() as i64),
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn load(source: *const T) -> Self {
+        vector!(_mm512_loadu_si512(source.cast()))
+    }
+
+    #[inline(always)]
+    unsafe fn store(self, target: *mut T) {
+        // SAFETY: the caller vouches for one vector's bytes.
+        unsafe { _mm512_storeu_si512(target.cast(), self.0) }
+    }
+
+    #[inline(always)]
+    fn add(self, other: Self) -> Self {
+        vector!(
+            _mm512_add_epi16(self.0, other.0),
+            _mm512_add_epi32(self.0, other.0),
+            _mm512_add_epi64(self.0, other.0),
+        )
+    }
+
+    #[inline(always)]
+    fn max(self, other: Self) -> Self {
+        vector!(
+            _mm512_max_epi16(self.0, other.0),
+            _mm512_max_epi32(self.0, other.0),
+            _mm512_castpd_si512(_mm512_max_pd(
+                _mm512_castsi512_pd(self.0),
+                _mm512_castsi512_pd(other.0)
+            )),
+        )
+    }
+
+    #[inline(always)]
+    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
+        vector!(
+            _mm512_mask_blend_epi16(_mm512_cmpeq_epi16_mask(self.0, other.0), no.0, yes.0),
+            _mm512_mask_blend_epi32(_mm512_cmpeq_epi32_mask(self.0, other.0), no.0, yes.0),
+            _mm512_mask_blend_epi64(_mm512_cmpeq_epi64_mask(self.0, other.0), no.0, yes.0),
+        )
+    }
+
+    #[inline(always)]
+    unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
+        // Repeating vectors to fill the tree lets the compiler merge its equal branches.
+        let at = |k: usize| vectors[k % vectors.len()];
+        let first = at(0)
+            .fold_slots(at(1))
+            .fold_quarters(at(2).fold_slots(at(3)));
+        let second = at(4)
+            .fold_slots(at(5))
+            .fold_quarters(at(6).fold_slots(at(7)));
+        // SAFETY: the caller vouches for eight slots, which is one vector.
+        unsafe { first.fold_quarters(second).fold_lanes().store(target) };
+    }
+}
