@@ -196,19 +196,22 @@ impl Batch {
                 .map(|pair| pair.each_ref().map(|array| row_of(array, job))),
             tie_key: self.starts.tie_keys[job % runs],
         };
-        let mut run = Run::new(self.games[job / runs].clone(), start)?;
+        let mut run = Run::new(self.games[job / runs].clone(), start, self.machine.level)?;
         if let Some(saved) = &self.saved {
             fn cell<T: Copy + Default>(array: &Array2<T>, job: usize, column: usize) -> T {
                 array.get([job, column]).copied().unwrap_or_default()
             }
-            run.restore(Checkpoint {
-                round: saved.round,
-                counts: saved.counts.each_ref().map(|array| row_of(array, job)),
-                actions: saved.actions.each_ref().map(|array| cell(array, job, 0)),
-                earned: [0, 1].map(|half| cell(&saved.earned, job, half)),
-                opening_payoff: cell(&saved.opening_payoff, job, 0),
-                peak: saved.peak.as_ref().map_or(0.0, |peak| cell(peak, job, 0)),
-            })?;
+            run.restore(
+                Checkpoint {
+                    round: saved.round,
+                    counts: saved.counts.each_ref().map(|array| row_of(array, job)),
+                    actions: saved.actions.each_ref().map(|array| cell(array, job, 0)),
+                    earned: [0, 1].map(|half| cell(&saved.earned, job, half)),
+                    opening_payoff: cell(&saved.opening_payoff, job, 0),
+                    peak: saved.peak.as_ref().map_or(0.0, |peak| cell(peak, job, 0)),
+                },
+                self.machine.level,
+            )?;
         }
         Ok(run)
     }

@@ -1,6 +1,7 @@
 //! The payoff levels as the kernels read them: a padded row of feedback per opposing action.
 
 use crate::error::Result;
+use crate::numbers::lattice::Lattice;
 use crate::pool::{self, Host};
 use crate::rules::Optimism;
 use crate::simd::{Aligned, Lane};
@@ -9,25 +10,40 @@ use crate::simd::{Aligned, Lane};
 const TILE: usize = 32;
 
 /// Row `j` is what one side's actions each gain when the other side plays its `j`th.
+///
+/// Unless α is 0 or 1, each row is followed by α times itself.
 #[derive(Debug)]
 pub struct Table<T> {
     cells: Aligned<T>,
+    /// Cells in a padded row.
+    width: usize,
     stride: usize,
 }
 
 impl<T: Lane> Table<T> {
-    fn zeroed(rows: usize, columns: usize) -> Self {
-        let stride = Aligned::<T>::padded(columns);
+    fn zeroed(rows: usize, columns: usize, parts: usize) -> Self {
+        let width = Aligned::<T>::padded(columns);
         Self {
-            cells: Aligned::zeroed(rows * stride),
-            stride,
+            cells: Aligned::zeroed(rows * parts * width),
+            width,
+            stride: parts * width,
         }
+    }
+
+    #[inline(always)]
+    pub fn row_and_bonus(&self, index: usize) -> &[T] {
+        &self.cells[index * self.stride..][..self.stride]
     }
 
     /// Includes the padding, which is zero.
     #[inline(always)]
     pub fn row(&self, index: usize) -> &[T] {
-        &self.cells[index * self.stride..][..self.stride]
+        &self.cells[index * self.stride..][..self.width]
+    }
+
+    /// What optimism adds to the scores. Meaningless when α is 0.
+    pub fn bonus(&self, index: usize) -> &[T] {
+        &self.row_and_bonus(index)[self.stride - self.width..]
     }
 
     /// Calls `fill` with the first row's number and the cells, for each band of rows.
@@ -48,10 +64,38 @@ impl<T: Lane> Table<T> {
         })
     }
 
+    /// The other side's table, for a game of `rows` by `columns` as this one sees it.
+    fn opposite(
+        &self,
+        [rows, columns]: [usize; 2],
+        threads: usize,
+        host: &mut dyn Host,
+    ) -> Result<Self> {
+        let parts = self.stride / self.width;
+        let mut opposite = Self::zeroed(columns, rows, parts);
+        let (width, source) = (opposite.width, &*self.cells);
+        opposite.fill_bands(threads, host, |first, band| {
+            for top in (0..rows).step_by(TILE) {
+                for (index, cells) in band.chunks_mut(width).enumerate() {
+                    let column = first + index / parts + index % parts * self.width;
+                    let losses = source[top * self.stride + column..]
+                        .iter()
+                        .step_by(self.stride);
+                    for (cell, &loss) in cells[top..rows.min(top + TILE)].iter_mut().zip(losses) {
+                        *cell = -loss;
+                    }
+                }
+            }
+        })?;
+        Ok(opposite)
+    }
+
     fn select(&self, rows: &[u32], columns: &[u32]) -> Self {
-        let mut table = Self::zeroed(rows.len(), columns.len());
-        for (cells, &row) in table.cells.chunks_mut(table.stride).zip(rows) {
-            let source = self.row(row as usize);
+        let mut table = Self::zeroed(rows.len(), columns.len(), self.stride / self.width);
+        let sources = rows
+            .iter()
+            .flat_map(|&row| self.row_and_bonus(row as usize).chunks(self.width));
+        for (cells, source) in table.cells.chunks_mut(table.width).zip(sources) {
             for (cell, &column) in cells.iter_mut().zip(columns) {
                 *cell = source[column as usize];
             }
@@ -60,42 +104,12 @@ impl<T: Lane> Table<T> {
     }
 }
 
-/// Both sides' tables, from a function that fills in the column player's feedback for one row.
-fn tables<T: Lane>(
-    [rows, columns]: [usize; 2],
-    threads: usize,
-    host: &mut dyn Host,
-    fill_row: impl Fn(usize, &mut [T]) + Sync,
-) -> Result<[Table<T>; 2]> {
-    let mut losses = Table::<T>::zeroed(rows, columns);
-    let stride = losses.stride;
-    losses.fill_bands(threads, host, |first, band| {
-        for (row, cells) in band.chunks_mut(stride).enumerate() {
-            fill_row(first + row, &mut cells[..columns]);
-        }
-    })?;
-    let mut gains = Table::<T>::zeroed(columns, rows);
-    let stride = gains.stride;
-    gains.fill_bands(threads, host, |first, band| {
-        for top in (0..rows).step_by(TILE) {
-            for (column, cells) in band.chunks_mut(stride).enumerate() {
-                for row in top..rows.min(top + TILE) {
-                    cells[row] = -losses.cells[row * losses.stride + first + column];
-                }
-            }
-        }
-    })?;
-    Ok([gains, losses])
-}
-
 /// Every cell is a level shifted left, to leave room for a tie rank in the sums.
 #[derive(Debug)]
 pub struct Board<T> {
     /// The game's actions that are on this board, in increasing order.
     pub actions: [Vec<u32>; 2],
     pub feedback: [Table<T>; 2],
-    /// α times the feedback, where that is neither nothing nor the feedback itself.
-    scaled_feedback: Option<[Table<T>; 2]>,
     pub shift: u32,
 }
 
@@ -103,35 +117,30 @@ impl<T: Lane> Board<T> {
     pub fn new(
         payoffs: &[f64],
         shape: [usize; 2],
-        level: impl Fn(f64) -> i128 + Sync,
+        lattice: &Lattice,
         (shift, optimism): (u32, Optimism),
         threads: usize,
         host: &mut dyn Host,
     ) -> Result<Self> {
-        let feedback = tables(shape, threads, host, |row, cells: &mut [T]| {
-            for (cell, &payoff) in cells.iter_mut().zip(&payoffs[row * shape[1]..]) {
-                *cell = T::narrow(-level(payoff)) << shift;
+        let mut losses = Table::zeroed(shape[0], shape[1], 1 + usize::from(optimism.is_scaled()));
+        let (width, stride) = (losses.width, losses.stride);
+        losses.fill_bands(threads, host, |first, band| {
+            for (cells, row) in band
+                .chunks_mut(stride)
+                .zip(payoffs.chunks(shape[1]).skip(first))
+            {
+                let (feedback, bonus) = cells.split_at_mut(width);
+                lattice.write_levels(row, feedback, |level| T::narrow(-level) << shift);
+                for (bonus, &loss) in bonus.iter_mut().zip(&*feedback) {
+                    *bonus = T::narrow(optimism.times((loss >> shift).wide())) << shift;
+                }
             }
         })?;
-        let scale_row = |row: usize, cells: &mut [T]| {
-            for (cell, &loss) in cells.iter_mut().zip(feedback[1].row(row)) {
-                *cell = T::narrow(optimism.times((loss >> shift).wide())) << shift;
-            }
-        };
-        let scaled_feedback = (!optimism.is_zero() && !optimism.is_one())
-            .then(|| tables(shape, threads, host, scale_row))
-            .transpose()?;
         Ok(Self {
             actions: shape.map(|count| (0..count as u32).collect()),
-            feedback,
-            scaled_feedback,
+            feedback: [losses.opposite(shape, threads, host)?, losses],
             shift,
         })
-    }
-
-    /// What optimism adds to the scores. Meaningless when α is 0.
-    pub fn bonus(&self) -> &[Table<T>; 2] {
-        self.scaled_feedback.as_ref().unwrap_or(&self.feedback)
     }
 
     pub fn size(&self, side: usize) -> usize {
@@ -139,38 +148,12 @@ impl<T: Lane> Board<T> {
     }
 
     fn select(&self, actions: [Vec<u32>; 2]) -> Self {
-        let select = |tables: &[Table<T>; 2]| {
-            [0, 1].map(|side| tables[side].select(&actions[1 - side], &actions[side]))
-        };
+        let select = |side: usize| self.feedback[side].select(&actions[1 - side], &actions[side]);
         Self {
-            feedback: select(&self.feedback),
-            scaled_feedback: self.scaled_feedback.as_ref().map(select),
+            feedback: [select(0), select(1)],
             shift: self.shift,
             actions,
         }
-    }
-
-    /// What each of `side`'s actions gains against `weights`, counting `part` of each level.
-    pub fn gains(&self, side: usize, weights: &[u64], part: impl Fn(T) -> T) -> Vec<i128> {
-        let shift = self.shift;
-        // Signed, so that a product of two 64-bit numbers is one instruction.
-        let term = |cell: T, weight: u64| part(cell >> shift).wide() * i128::from(weight as i64);
-        let played = weights
-            .iter()
-            .enumerate()
-            .filter(|(_, weight)| **weight > 0);
-        if 2 * played.clone().count() > weights.len() {
-            let losses = |action| self.feedback[1 - side].row(action).iter().zip(weights);
-            let gain = |action| -losses(action).map(|(&c, &w)| term(c, w)).sum::<i128>();
-            return (0..self.size(side)).map(gain).collect();
-        }
-        let mut totals = vec![0; self.size(side)];
-        for (action, &weight) in played {
-            for (total, &cell) in totals.iter_mut().zip(self.feedback[side].row(action)) {
-                *total += term(cell, weight);
-            }
-        }
-        totals
     }
 }
 

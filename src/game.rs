@@ -3,8 +3,7 @@
 use crate::board::{AnyBoard, Board, with_board};
 use crate::error::{Result, invalid};
 use crate::numbers::lattice::Lattice;
-use crate::numbers::weights::Weights;
-use crate::numbers::{Mixed, to_float, two_to};
+use crate::numbers::{to_float, two_to};
 use crate::pool::Host;
 use crate::rules::Rules;
 use crate::simd::Lane;
@@ -76,13 +75,16 @@ impl Game {
             shift: longer.next_power_of_two().ilog2().max(1),
         };
         macro_rules! board {
-            () => {{
-                let (level, scaling) = (
-                    |payoff| lattice.level(payoff),
+            () => {
+                Board::new(
+                    payoffs,
+                    shape,
+                    &lattice,
                     (bounds.shift, rules.optimism),
-                );
-                Board::new(payoffs, shape, level, scaling, threads, host)?
-            }};
+                    threads,
+                    host,
+                )?
+            };
         }
         let board = if bounds.block::<i16>() >= WORTHWHILE_BLOCK {
             AnyBoard::I16(board!())
@@ -147,29 +149,5 @@ impl Game {
                 *total += times * (cell >> board.shift).wide();
             }
         })
-    }
-
-    /// What `side`'s actions gain when the opponent plays each of its own `counts` times.
-    pub(crate) fn gains(&self, side: usize, counts: &[u64]) -> Vec<i128> {
-        with_board!(&self.board, |board| board
-            .gains(side, counts, |level| level))
-    }
-
-    /// What `side`'s actions gain against a mixed strategy, over the denominator `mix.total`.
-    pub(crate) fn mixed_gains(&self, side: usize, mix: &Weights) -> Vec<Mixed> {
-        const SPLIT: u32 = 56;
-        let total = i128::from(mix.total);
-        let AnyBoard::I128(board) = &self.board else {
-            let gains = self.gains(side, &mix.weights).into_iter();
-            return gains.map(|gain| Mixed::new(gain, total)).collect();
-        };
-        // A wide level times a weight overflows, so take each level in two parts.
-        let high = board.gains(side, &mix.weights, |level| level >> SPLIT);
-        let low = board.gains(side, &mix.weights, |level| level & ((1 << SPLIT) - 1));
-        let join = |(high, low)| {
-            let high = Mixed::new(high, total);
-            Mixed::new((high.remainder << SPLIT) + low, total).plus_whole(high.whole << SPLIT)
-        };
-        high.into_iter().zip(low).map(join).collect()
     }
 }

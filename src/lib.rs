@@ -7,6 +7,7 @@
 pub mod batch;
 mod board;
 pub mod error;
+mod gains;
 pub mod game;
 mod kernel;
 mod numbers;

@@ -10,6 +10,7 @@ use crate::numbers::lattice::Lattice;
 use crate::numbers::weights::Weights;
 use crate::numbers::{Mixed, nearest, to_float, two_to};
 use crate::rules::Tiebreak;
+use crate::simd::Level;
 
 const DUAL_INIT_BITS: u32 = 40;
 
@@ -25,6 +26,8 @@ pub struct Terms {
 #[derive(Debug)]
 pub struct Fixed {
     pub denominator: i128,
+    /// Half a level in a rounded game, whose results keep only the nearest whole level.
+    bias: i128,
     start: Vec<Mixed>,
     /// α times `start`, which the first best response looks ahead by.
     start_bonus: Vec<Mixed>,
@@ -37,9 +40,10 @@ impl Fixed {
         side: usize,
         opponent: Option<&Weights>,
         dual_init: Option<&[f64]>,
+        level: Level,
     ) -> Result<Self> {
         let start_denominator = opponent.map_or(1, |mix| mix.total.into());
-        let mut start = opponent.map_or(Vec::new(), |mix| game.mixed_gains(side, mix));
+        let mut start = opponent.map_or(Vec::new(), |mix| game.mixed_gains(side, mix, level));
         let optimism = game.rules.optimism;
         let bonus = |&gain: &Mixed| optimism.times_mixed(gain, start_denominator);
         let mut start_bonus = Vec::new();
@@ -54,8 +58,14 @@ impl Fixed {
         for value in &mut dual_init {
             value.remainder *= start_denominator;
         }
+        let denominator = start_denominator * dual_denominator;
         Ok(Self {
-            denominator: start_denominator * dual_denominator,
+            bias: if game.lattice.is_exact() {
+                0
+            } else {
+                denominator / 2
+            },
+            denominator,
             start,
             start_bonus,
             dual_init,
@@ -68,7 +78,10 @@ impl Fixed {
 
     #[inline]
     pub fn value(&self, action: usize, terms: Terms) -> Mixed {
-        let mut value = Mixed::default();
+        let mut value = Mixed {
+            whole: 0,
+            remainder: self.bias,
+        };
         if let Some(&gain) = self.start.get(action) {
             for _ in 0..terms.starts {
                 value = value.plus(gain, self.denominator);
@@ -135,8 +148,18 @@ impl Scale {
             unit: lattice.unit,
             divisor: lattice.divisor * parts,
             origin: lattice.origin * parts,
-            parts_per_remainder: denominators.map(|denominator| parts / denominator),
+            parts_per_remainder: denominators.map(|denominator| match lattice.is_exact() {
+                true => parts / denominator,
+                false => 0.0,
+            }),
         }
+    }
+
+    /// Whether any fractional part counts.
+    pub fn has_fractions(&self) -> bool {
+        self.parts_per_remainder
+            .iter()
+            .any(|&share| share != 0.0 && share != self.parts)
     }
 
     pub fn fraction(&self, side: usize, value: Mixed) -> f64 {
@@ -171,7 +194,7 @@ pub struct Offset {
     pub rank: Vec<u32>,
     /// By rank.
     pub action: Vec<u32>,
-    /// By rank, in the parts of [`Scale`].
+    /// By rank, in the parts of [`Scale`], and padded to a power of two.
     pub fraction: Vec<f64>,
     /// By rank: how many of the ranks just below have the same fractional part. Empty where the
     /// ranks settle every tie.
@@ -197,10 +220,13 @@ impl Offset {
         if !tiebreak.is_an_order() && classes.clone().count() < count {
             equals.extend(classes.flat_map(|class| 0..class.len() as u32));
         }
-        let fraction = |&action: &u32| scale.fraction(side, values[action as usize]);
+        let mut fractions = vec![0.0; count.next_power_of_two()];
+        for (cell, action) in fractions.iter_mut().zip(&action) {
+            *cell = scale.fraction(side, values[*action as usize]);
+        }
         Self {
             whole: values.iter().map(|value| value.whole).collect(),
-            fraction: action.iter().map(fraction).collect(),
+            fraction: fractions,
             rank,
             action,
             equals,

@@ -7,7 +7,7 @@ use crate::simd::{Lane, Level};
 use crate::traces::{Trace, Traces};
 
 /// Entries in a kernel's log: few enough to stay in the first-level cache.
-pub const CHUNK: usize = 64;
+pub const CHUNK: usize = 128;
 
 /// What a kernel must log.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -38,42 +38,88 @@ pub struct Log<'a, K> {
     pub bases: &'a [[Base; TRACKS]],
 }
 
+/// One run's values of one field.
+#[derive(Clone, Copy)]
+struct Field<'a, K> {
+    cells: &'a [K],
+    step: usize,
+    entries: usize,
+}
+
+impl<K: Lane> Field<'_, K> {
+    #[inline(always)]
+    fn get(self, entry: usize) -> K {
+        assert!(entry < self.entries);
+        // SAFETY: `Log::field` checked the last entry's index. The read is volatile to keep the
+        // compiler from using gathers, which many CPUs do more slowly than separate loads.
+        unsafe { self.cells.as_ptr().add(entry * self.step).read_volatile() }
+    }
+
+    fn iter(self) -> impl Iterator<Item = K> {
+        (0..self.entries).map(move |entry| self.get(entry))
+    }
+}
+
 impl<K: Lane> Log<'_, K> {
     #[inline(always)]
-    fn field(&self, field: usize, run: usize) -> impl Iterator<Item = K> {
+    fn field(&self, field: usize, run: usize) -> Field<'_, K> {
         let cells = &self.cells[field + run * self.run_step..];
-        let step = self.entry_step;
-        assert!(self.entries == 0 || (self.entries - 1) * step < cells.len());
-        // SAFETY: the assertion covers the last index.
-        (0..self.entries).map(move |entry| unsafe { *cells.get_unchecked(entry * step) })
+        assert!(self.entries == 0 || (self.entries - 1) * self.entry_step < cells.len());
+        Field {
+            cells,
+            step: self.entry_step,
+            entries: self.entries,
+        }
     }
 
     /// The sum of both sides' leading values on `tracks`, for each entry.
     #[inline(always)]
     fn sums(&self, run: &Run, index: usize, tracks: [usize; 2], out: &mut [f64]) {
         let (shift, scale) = (run.game.bounds.shift, run.scale);
-        let bases = tracks.map(|track| self.bases[index][track]);
+        let bases = [&self.bases[index][tracks[0]], &self.bases[index][tracks[1]]];
         let base = bases[0].level + bases[1].level;
-        let fractions = tracks.map(|track| &run.offset(track).fraction[..]);
-        let [row, column] = tracks.map(|track| self.field(self.leaders[track], index));
-        let keys = row.zip(column);
-        let fraction =
-            |row: K, column: K| fractions[0][row.rank(shift)] + fractions[1][column.rank(shift)];
-        if bases[0].reach.saturating_add(bases[1].reach) >= 1 << 63 {
-            for (sum, (row, column)) in out.iter_mut().zip(keys) {
+        let fractions = [
+            &run.offset(tracks[0]).fraction[..],
+            &run.offset(tracks[1]).fraction[..],
+        ];
+        let row = self.field(self.leaders[tracks[0]], index);
+        let column = self.field(self.leaders[tracks[1]], index);
+        let masks = [fractions[0].len() - 1, fractions[1].len() - 1];
+        // Masking by the tables' own lengths, which are powers of two, spares the bounds checks.
+        assert!(!fractions[0].is_empty() && !fractions[1].is_empty());
+        let fraction = |row: K, column: K| {
+            fractions[0][row.wide() as usize & masks[0]]
+                + fractions[1][column.wide() as usize & masks[1]]
+        };
+        if size_of::<K>() > 8 || bases[0].reach.saturating_add(bases[1].reach) >= 1 << 63 {
+            for (entry, sum) in out.iter_mut().enumerate() {
+                let (row, column) = (row.get(entry), column.get(entry));
                 let whole = base + (row >> shift).wide() + (column >> shift).wide();
                 *sum = scale.difference(to_float(whole), fraction(row, column));
             }
             return;
         }
-        // Look-ups first, so that the arithmetic is left in loops that vectorise.
-        let mut wholes = [0i64; CHUNK];
-        for ((whole, sum), (row, column)) in wholes.iter_mut().zip(&mut *out).zip(keys) {
-            *whole = (base + (row >> shift).wide() + (column >> shift).wide()) as i64;
-            *sum = fraction(row, column);
+        // Strided reads and look-ups first, so that the arithmetic is in a loop that vectorises.
+        // With one rank cleared, the other cannot carry into the sum of two keys.
+        let (mut pairs, mut parts) = ([0i64; CHUNK], [0.0; CHUNK]);
+        let pair = |row: K, column: K| {
+            (row.wide() as i64 & -1 << shift).wrapping_add(column.wide() as i64)
+        };
+        if scale.has_fractions() {
+            for entry in 0..self.entries.min(CHUNK) {
+                let (row, column) = (row.get(entry), column.get(entry));
+                (pairs[entry], parts[entry]) = (pair(row, column), fraction(row, column));
+            }
+        } else {
+            for entry in 0..self.entries.min(CHUNK) {
+                pairs[entry] = pair(row.get(entry), column.get(entry));
+            }
         }
-        for (sum, &whole) in out.iter_mut().zip(&wholes) {
-            *sum = scale.in_parts(whole as f64, *sum) * scale.unit;
+        let centre = K::KEYS.start + K::KEYS.end;
+        let (base, centre) = ((base + (centre >> shift)) as i64, centre as i64);
+        for ((sum, pair), part) in out.iter_mut().zip(&pairs).zip(&parts) {
+            let whole = base.wrapping_add(pair.wrapping_sub(centre) >> shift);
+            *sum = scale.in_parts(whole as f64, *part) * scale.unit;
         }
         if scale.divisor != 1.0 {
             out.iter_mut().for_each(|sum| *sum /= scale.divisor);
@@ -83,7 +129,7 @@ impl<K: Lane> Log<'_, K> {
     #[inline(always)]
     fn actions<'r>(&self, run: &'r Run, index: usize, side: usize) -> impl Iterator<Item = usize> {
         let (shift, actions) = (run.game.bounds.shift, &run.play_offsets[side].action);
-        let keys = self.field(self.plays[side], index);
+        let keys = self.field(self.plays[side], index).iter();
         keys.map(move |key| actions[key.rank(shift)] as usize)
     }
 }
@@ -157,7 +203,11 @@ impl<'t> Recorder<'_, 't> {
                 #[inline(always)]
                 || record_sums(self.out, run, index, log, &due),
             );
-            record_plays(self.out, run, index, log, &due);
+            if self.out.actions.iter().any(Trace::is_kept)
+                || self.out.player_regret.iter().any(Trace::is_kept)
+            {
+                record_plays(self.out, run, index, log, &due);
+            }
         }
     }
 }
@@ -232,7 +282,7 @@ fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Lo
         let (track, shift) = (run.regret_track(side), run.game.bounds.shift);
         let (base, fractions) = (log.bases[index][track], &run.offset(track).fraction);
         let mut regret = [0.0; CHUNK];
-        for (entry, key) in log.field(log.leaders[track], index).enumerate() {
+        for (entry, key) in log.field(log.leaders[track], index).iter().enumerate() {
             let best = (
                 base.level + (key >> shift).wide(),
                 fractions[key.rank(shift)],

@@ -10,6 +10,7 @@ use crate::offset::{Fixed, Offset, Scale, Terms};
 use crate::pool::Worker;
 use crate::random::tie_choice;
 use crate::rules::Tiebreak;
+use crate::simd::Level;
 use crate::traces::Traces;
 
 /// What makes one run of a game differ from another.
@@ -82,7 +83,7 @@ fn dual_terms(alternating: bool, round: u64) -> Terms {
 }
 
 impl Run {
-    pub fn new(game: Arc<Game>, start: Start) -> Result<Self> {
+    pub fn new(game: Arc<Game>, start: Start, level: Level) -> Result<Self> {
         let (shape, alternating) = (game.shape, game.rules.alternating);
         let vectors = [Some(start.strategies), start.dual_init];
         if (vectors.iter().flatten()).any(|pair| pair.map(<[f64]>::len) != shape) {
@@ -99,6 +100,7 @@ impl Run {
                 side,
                 opponent,
                 start.dual_init.map(|pair| pair[side]),
+                level,
             )
         };
         let fixed = [fix(0)?, fix(1)?];
@@ -127,7 +129,7 @@ impl Run {
     }
 
     /// Moves a new run to a checkpoint.
-    pub fn restore(&mut self, saved: Checkpoint) -> Result<()> {
+    pub fn restore(&mut self, saved: Checkpoint, level: Level) -> Result<()> {
         let (game, state) = (&self.game, &mut self.state);
         game.check_rounds(saved.round)?;
         for side in 0..2 {
@@ -145,7 +147,7 @@ impl Run {
             state.counts[side] = counts.iter().map(|&count| count as u64).collect();
             state.last[side] = last;
         }
-        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side]));
+        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side], level));
         state.earned = i128::from(saved.earned[0]) << 64 | i128::from(saved.earned[1] as u64);
         if state.earned.unsigned_abs() > game.bounds.hopeless_lag(saved.round) as u128 {
             return invalid("the saved payoff total does not fit the game and its rounds");

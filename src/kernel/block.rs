@@ -8,10 +8,11 @@
 //! Tracks 2 and 3 are their totals for regret, and exist only where those differ.
 
 use crate::error::Result;
+use crate::game::Bounds;
 use crate::offset::Offset;
 use crate::pool::Worker;
 use crate::run::Run;
-use crate::simd::Lane;
+use crate::simd::{GROUP, Lane, Level};
 
 pub const TRACKS: usize = 4;
 
@@ -23,6 +24,23 @@ pub struct Base {
     floor: i128,
     /// No leading total in the block is larger in magnitude.
     pub reach: i128,
+    /// Whether any total was raised to the floor.
+    raised: bool,
+}
+
+impl Base {
+    /// For a block of `rounds` in which `side` starts with the total `leader` in front.
+    #[inline(always)]
+    fn new<K: Lane>(bounds: &Bounds, side: usize, leader: i128, rounds: u64) -> Self {
+        let rise = (i128::from(rounds) + bounds.lookahead) * bounds.best_gain[side];
+        let lag = bounds.hopeless_lag(rounds);
+        Self {
+            level: leader + rise + 1 - (K::KEYS.end >> bounds.shift),
+            floor: leader - lag,
+            reach: leader.abs() + lag,
+            raised: false,
+        }
+    }
 }
 
 impl Run {
@@ -66,19 +84,60 @@ impl Run {
         let gained = &self.state.gained[side];
         let total = |&action: &u32| gained[action as usize] + offset.whole[action as usize];
         let leader = actions.iter().map(total).max().unwrap_or(0);
-        let rise = (i128::from(rounds) + bounds.lookahead) * bounds.best_gain[side];
-        let lag = bounds.hopeless_lag(rounds);
-        let base = Base {
-            level: leader + rise + 1 - (K::KEYS.end >> bounds.shift),
-            floor: leader - lag,
-            reach: leader.abs() + lag,
-        };
-        let key = |total: i128| K::narrow(total.max(base.floor) - base.level) << bounds.shift;
+        let mut base = Base::new::<K>(bounds, side, leader, rounds);
+        let key = |total: i128| K::narrow(total - base.level) << bounds.shift;
+        let mut raised = false;
         for (cell, action) in keys.iter_mut().zip(actions) {
-            *cell = key(total(action)) + K::narrow(offset.rank[*action as usize].into());
+            let (total, rank) = (total(action), offset.rank[*action as usize]);
+            raised |= total < base.floor;
+            *cell = key(total.max(base.floor)) + K::narrow(rank.into());
         }
         keys[actions.len()..].fill(key(base.floor));
+        base.raised = raised;
         base
+    }
+
+    /// Readies the first `size` keys for another block without leaving their lanes. That works only
+    /// while no action is at the floor; otherwise it returns false, and they must be settled.
+    #[inline]
+    pub(crate) fn recentre<K: Lane>(
+        &self,
+        side: usize,
+        size: usize,
+        rounds: u64,
+        keys: &mut [K],
+        base: &mut Base,
+        level: Level,
+    ) -> bool {
+        let bounds = &self.game.bounds;
+        !base.raised
+            && level.vectorise(
+                #[inline(always)]
+                || {
+                    // Whole groups vectorise, so the padding poses as the first action for a moment.
+                    let first = keys[0];
+                    keys[size..].fill(first);
+                    let (mut highest, mut lowest) = ([first; GROUP], [first; GROUP]);
+                    for group in keys.as_chunks::<GROUP>().0 {
+                        for lane in 0..GROUP {
+                            highest[lane] = highest[lane].max(group[lane]);
+                            lowest[lane] = lowest[lane].min(group[lane]);
+                        }
+                    }
+                    let total = |key: K| (key >> bounds.shift).wide() + base.level;
+                    let leader = total(highest.into_iter().fold(first, K::max));
+                    let next = Base::new::<K>(bounds, side, leader, rounds);
+                    if total(lowest.into_iter().fold(first, K::min)) < next.floor {
+                        return false;
+                    }
+                    let change = K::narrow((base.level - next.level) << bounds.shift);
+                    keys.iter_mut()
+                        .for_each(|key| *key = key.wrapping_add(change));
+                    keys[size..].fill(K::narrow(next.floor - next.level) << bounds.shift);
+                    *base = next;
+                    true
+                },
+            )
     }
 
     /// Adds to `side`'s totals what its keys have gained since they were loaded.
@@ -87,23 +146,28 @@ impl Run {
         let (gained, whole) = (&mut self.state.gained[side], &self.play_offsets[side].whole);
         for (&key, &action) in keys.iter().zip(actions) {
             let gained = &mut gained[action as usize];
-            let loaded = (*gained + whole[action as usize]).max(base.floor);
+            let total = *gained + whole[action as usize];
+            let loaded = if base.raised {
+                total.max(base.floor)
+            } else {
+                total
+            };
             *gained += (key >> self.game.bounds.shift).wide() + base.level - loaded;
         }
     }
 }
 
 /// The scores of one side at one round, for settling a tie that the ranks leave open.
-pub struct Contest<'a, S> {
+pub struct Contest<'a, K> {
     pub run: &'a Run,
     pub side: usize,
     pub round: u64,
     pub actions: &'a [u32],
     /// One key per action.
-    pub scores: S,
+    pub scores: &'a [K],
 }
 
-impl<K: Lane, S: Iterator<Item = K> + Clone> Contest<'_, S> {
+impl<K: Lane> Contest<'_, K> {
     /// The lowest key that ties with `best`.
     #[inline(always)]
     pub fn threshold(&self, best: K) -> K {
@@ -115,15 +179,23 @@ impl<K: Lane, S: Iterator<Item = K> + Clone> Contest<'_, S> {
     #[inline(always)]
     pub fn is_tied(&self, best: K) -> bool {
         let threshold = self.threshold(best);
-        let reaching = self.scores.clone().map(|key| u32::from(key >= threshold));
-        threshold < best && reaching.sum::<u32>() > 1
+        // A fixed group compiles to one comparison.
+        let mut reaching = [0u32; GROUP];
+        if threshold < best {
+            for keys in self.scores.as_chunks::<GROUP>().0 {
+                for lane in 0..GROUP {
+                    reaching[lane] += u32::from(keys[lane] >= threshold);
+                }
+            }
+        }
+        reaching.iter().sum::<u32>() > 1
     }
 
     /// The key of the action that the tiebreak chooses. `tied` is scratch space.
     #[inline(never)]
     pub fn choose(&self, best: K, tied: &mut Vec<usize>, worker: &mut Worker) -> Result<K> {
         let threshold = self.threshold(best);
-        let rivals = self.scores.clone().zip(self.actions);
+        let rivals = self.scores.iter().copied().zip(self.actions);
         tied.clear();
         tied.extend(rivals.filter_map(|(key, &k)| (key >= threshold).then_some(k as usize)));
         let action = tied[self.run.break_tie(self.side, self.round, tied, worker)?];

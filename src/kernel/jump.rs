@@ -10,10 +10,8 @@ use crate::board::Board;
 use crate::error::Result;
 use crate::recorder::{CHUNK, Detail, Log};
 use crate::run::Run;
-use crate::simd::{Aligned, Lane};
+use crate::simd::{Aligned, GROUP, Lane};
 
-/// Covers the four roundings in a phase's estimated length.
-const SHADE: f64 = 1.0 - 4.0 * f64::EPSILON;
 /// With fewer phases than this in a block of 64-bit keys, it is cheaper to use 128 bits.
 const FEWEST_NARROW_PHASES: u64 = 4;
 /// Phases to play with 128-bit keys before trying 64 again.
@@ -91,7 +89,7 @@ fn play_block<T: Lane, K: Lane>(
                         side,
                         round,
                         actions: &board.actions[side],
-                        scores: keys.iter().copied(),
+                        scores: keys,
                     };
                     let is_tied = can_tie && contest.is_tied(*best);
                     thresholds[side] = contest.threshold(*best);
@@ -105,8 +103,14 @@ fn play_block<T: Lane, K: Lane>(
                         length = 1;
                     }
                 }
-                let places = [0, 1].map(|side| tracks[side].places[played[side]] as usize);
-                let feedback = [0, 1].map(|side| board.feedback[side].row(places[1 - side]));
+                let places = [
+                    tracks[0].places[played[0]] as usize,
+                    tracks[1].places[played[1]] as usize,
+                ];
+                let feedback = [
+                    board.feedback[0].row(places[1]),
+                    board.feedback[1].row(places[0]),
+                ];
                 // A regret track's leader matters only if the rounds inside the phase are logged.
                 let limiting = if detail == Detail::Rounds {
                     tracks.len()
@@ -126,8 +130,10 @@ fn play_block<T: Lane, K: Lane>(
                 let mut phase = Phase::new(length, played);
                 for track in &mut tracks {
                     let feedback = feedback[track.index % 2];
-                    phase.before[track.index] = track.best;
-                    phase.slopes[track.index] = track.leader_gain(feedback, shift);
+                    if detail == Detail::Rounds {
+                        phase.before[track.index] = track.best;
+                        phase.slopes[track.index] = track.leader_gain(feedback, shift);
+                    }
                     track.advance(feedback, length);
                     phase.after[track.index] = track.best;
                 }
@@ -183,50 +189,54 @@ impl<K: Lane> Track<K> {
     #[inline(always)]
     fn lead_lasts<T: Lane>(&self, feedback: &[T], threshold: K, shift: u32) -> u64 {
         let leader_gain = self.leader_gain(feedback, shift);
-        // Positive doubles order the same as their bits, and an integer maximum vectorises.
-        let mut fastest = [0i64; GROUP];
-        for_groups(&self.keys, feedback, |lane, key, gain| {
-            let closing = (gain - leader_gain).to_float();
-            let lag = (threshold - key).max(K::narrow(1)).to_float();
-            fastest[lane] = fastest[lane].max((closing / lag).to_bits() as i64);
-        });
-        let rate = f64::from_bits(fastest.into_iter().fold(0, i64::max) as u64);
-        // The shaded time is just under the true one, so its floor plus one is the ceiling.
-        ((SHADE / rate) as u64).saturating_add(1)
+        // Each lane keeps its soonest `lag / closing`, compared without dividing.
+        let (mut lags, mut closings) = ([1.0; GROUP], [0.0; GROUP]);
+        for (keys, gains) in self
+            .keys
+            .as_chunks::<GROUP>()
+            .0
+            .iter()
+            .zip(feedback.as_chunks::<GROUP>().0)
+        {
+            for lane in 0..GROUP {
+                let closing = (K::narrow(gains[lane].wide()) - leader_gain).to_float();
+                // The leader's own lag is not positive, but it is not closing either.
+                let lag = (threshold - keys[lane]).to_float().abs();
+                let sooner = closing * lags[lane] > closings[lane] * lag;
+                lags[lane] = if sooner { lag } else { lags[lane] };
+                closings[lane] = if sooner { closing } else { closings[lane] };
+            }
+        }
+        // Positive doubles order the same as their bits, and an integer minimum vectorises.
+        let times: [u64; GROUP] = std::array::from_fn(|k| (lags[k] / closings[k]).to_bits());
+        let time = f64::from_bits(times.into_iter().fold(u64::MAX, u64::min));
+        // Shaded by more than every rounding above, its floor plus one is at most the true ceiling.
+        ((time * (1.0 - (4 + self.keys.len() / GROUP) as f64 * f64::EPSILON)) as u64)
+            .saturating_add(1)
     }
 
     #[inline(always)]
     fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) {
         let rounds = K::narrow(rounds.into());
-        let mut best = [K::default(); GROUP];
-        let (keys, gains) = (
-            self.keys.as_chunks_mut::<GROUP>().0,
-            feedback.as_chunks::<GROUP>().0,
-        );
-        for (keys, gains) in keys.iter_mut().zip(gains) {
+        let groups = self.keys.as_chunks_mut::<GROUP>().0;
+        for (keys, gains) in groups.iter_mut().zip(feedback.as_chunks::<GROUP>().0) {
+            // Copies, so that the compiler need not fear an overlap.
+            let (mut moved, gains) = (*keys, *gains);
             for lane in 0..GROUP {
-                keys[lane] = keys[lane] + rounds * K::narrow(gains[lane].wide());
+                moved[lane] = moved[lane] + rounds * K::narrow(gains[lane].wide());
+            }
+            *keys = moved;
+            // Keeps the loop from being vectorised across groups, which would need gathers.
+            std::hint::black_box(());
+        }
+        let mut best = [K::default(); GROUP];
+        for keys in &*groups {
+            for lane in 0..GROUP {
                 best[lane] = best[lane].max(keys[lane]);
             }
+            std::hint::black_box(());
         }
         self.best = best.into_iter().fold(K::default(), K::max);
-    }
-}
-
-/// Every row is padded to a multiple of this, whatever its lanes.
-const GROUP: usize = 4;
-
-#[inline(always)]
-fn for_groups<T: Lane, K: Lane>(keys: &[K], gains: &[T], mut visit: impl FnMut(usize, K, K)) {
-    for (keys, gains) in keys
-        .as_chunks::<GROUP>()
-        .0
-        .iter()
-        .zip(gains.as_chunks::<GROUP>().0)
-    {
-        for lane in 0..GROUP {
-            visit(lane, keys[lane], K::narrow(gains[lane].wide()));
-        }
     }
 }
 
@@ -244,7 +254,7 @@ impl<K: Lane> Phase<K> {
     fn new(length: u64, played: [usize; 2]) -> Self {
         Self {
             length,
-            played: played.map(|rank| K::narrow(rank as i128)),
+            played: [K::narrow(played[0] as i128), K::narrow(played[1] as i128)],
             before: Default::default(),
             slopes: Default::default(),
             after: Default::default(),

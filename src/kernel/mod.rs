@@ -4,6 +4,7 @@ pub mod block;
 mod cost;
 mod jump;
 mod step;
+mod sweep;
 mod tiny;
 mod window;
 
@@ -79,14 +80,14 @@ impl<'t, 'w> Group<'_, 't, 'w> {
         let logging = self.recorder.detail != Detail::Nothing;
         while self.round() < end {
             let round = self.round();
-            let spell_end = end.min(round + SHORTEST_SPELL.max(round / 2));
+            let spell_end = end.min(round + SHORTEST_SPELL.max(round));
             if can_jump && self.jumping_pays(boards[0], spell_end)? {
                 self.jump(&boards, spell_end)?;
             } else if can_shrink
                 && let Some(window) = Window::open(self.runs, spell_end - round, logging)
             {
                 self.step(&vec![&window.board; boards.len()], round + window.rounds)?;
-                window.close(self.runs);
+                window.close(self.runs, self.level);
             } else {
                 self.step(&boards, spell_end)?;
             }

@@ -1,55 +1,17 @@
-//! Plays round by round with actions in the lanes, several runs interleaved to hide latency.
-//!
-//! ```text
-//! each round, for each side:
-//!     play  = rank bits of best
-//!     keys += feedback[opponent's play]
-//!     best  = max(keys + bonus[opponent's play])
-//!     log max(keys)
-//! ```
+//! Plays round by round with actions in the lanes: lays out interleaved runs for [`sweep`].
 
 use super::Group;
 use super::block::{Base, Contest, TRACKS};
+use super::sweep::{self, SLOTS, Seat, Side, bonus, entry_step};
 use crate::board::Board;
 use crate::error::Result;
 use crate::pool::Worker;
 use crate::recorder::{CHUNK, Detail, Log};
 use crate::run::Run;
-use crate::simd::{Aligned, Lane, Routine, Vector};
+use crate::simd::{Aligned, Lane, Level, Routine, Vector, line};
 
-/// The most runs that are interleaved. Their scores and leaders fill one reduction of 8 vectors.
-pub const INTERLEAVE: usize = 4;
-/// Slots in one plane's log entry.
-const SLOTS: usize = 8;
-/// The log has a plane for each track, then one for both sides' plays.
-const PLANES: usize = TRACKS + 1;
-
-/// An action, found by its rank.
-#[derive(Clone, Copy)]
-struct Seat<T> {
-    /// Rows of the opponent's tables.
-    feedback: *const T,
-    bonus: *const T,
-    plays: u64,
-}
-
-/// The state of `G` runs during a block.
-struct Lanes<'a, T, const G: usize> {
-    boards: [&'a Board<T>; G],
-    /// By track: each run's keys, one after the other. Empty if the track is not followed.
-    keys: [Aligned<T>; TRACKS],
-    /// By side: the keys per run, padding included.
-    width: [usize; 2],
-    /// By side: each run's seats, one after the other.
-    seats: [Vec<Seat<T>>; 2],
-    /// By side: one less than the seats per run, which is a power of two.
-    rank_mask: [usize; 2],
-    best: [[T; G]; 2],
-    played: [[T; G]; 2],
-    log: Aligned<T>,
-    plane: usize,
-    tied: Vec<usize>,
-}
+/// The most runs that are interleaved. Their scores and leaders fill one reduction.
+pub const INTERLEAVE: usize = SLOTS / 2;
 
 /// Plays runs whose boards have one size until `end`.
 pub fn play<T: Lane>(group: &mut Group, boards: &[&Board<T>], end: u64) -> Result<()> {
@@ -73,199 +35,317 @@ fn play_interleaved<T: Lane, const G: usize>(
     end: u64,
 ) -> Result<usize> {
     let logging = group.recorder.detail != Detail::Nothing;
-    let optimistic = !group.runs[0].game.rules.optimism.is_zero();
-    let mut lanes = Lanes::new(group.runs, boards, logging);
+    let optimism = group.runs[0].game.rules.optimism;
     let longest = group.longest_block::<T>(boards[0].size(0) + boards[0].size(1));
+    let longest = longest.min(end - group.round());
+    let mut lanes = Lanes::new(group.runs, boards, logging, CHUNK.min(longest as usize));
     while group.round() < end {
         let (first, rounds) = (group.round(), longest.min(end - group.round()));
-        let bases = lanes.load(group.runs, rounds, optimistic);
-        let chunk = if logging { CHUNK as u64 } else { rounds };
-        for first_round in (first..first + rounds).step_by(chunk as usize) {
-            let entries = chunk.min(first + rounds - first_round) as usize;
-            let rounds = Rounds {
+        lanes.begin_block(group.runs, rounds, group.level);
+        for first_round in (first..first + rounds).step_by(CHUNK) {
+            let entries = CHUNK.min((first + rounds - first_round) as usize);
+            let chunk = Chunk {
                 lanes: &mut lanes,
                 runs: group.runs,
                 worker: group.worker,
                 first_round,
                 entries,
-                logging,
             };
-            match (optimistic, logging) {
-                (false, _) => T::dispatch(group.level, Sweeps::<_, G, false, false>(rounds)),
-                (true, false) => T::dispatch(group.level, Sweeps::<_, G, true, false>(rounds)),
-                (true, true) => T::dispatch(group.level, Sweeps::<_, G, true, true>(rounds)),
+            macro_rules! play {
+                ($bonus:ident, $leaders:literal) => {
+                    T::dispatch(
+                        group.level,
+                        Sweeps::<_, G, { bonus::$bonus }, $leaders>(chunk),
+                    )
+                };
+            }
+            match (optimism.is_zero(), optimism.is_one(), logging) {
+                (true, ..) => play!(NONE, false),
+                (_, true, false) => play!(FEEDBACK, false),
+                (_, true, true) => play!(FEEDBACK, true),
+                _ => play!(SCALED, true),
             }?;
             if logging {
-                let after_scores = if optimistic { G * T::SLOT } else { 0 };
-                let plane = lanes.plane;
-                let log = Log {
-                    cells: &lanes.log,
-                    run_step: T::SLOT,
-                    entry_step: SLOTS * T::SLOT,
-                    leaders: [after_scores, plane + after_scores, 2 * plane, 3 * plane],
-                    plays: [TRACKS * plane, TRACKS * plane + G * T::SLOT],
-                    first_round,
-                    entries,
-                    lengths: None,
-                    bases: &bases,
-                };
+                let log = lanes.log(first_round, entries);
                 group.recorder.record(group.runs, &log, group.level);
             }
+            lanes.end_chunk(entries);
         }
-        lanes.settle(group.runs, &bases);
         group.finish_block(rounds)?;
     }
-    lanes.count_plays(group.runs);
+    lanes.finish(group.runs);
     Ok(G)
 }
 
+/// The state of `G` runs.
+struct Lanes<'a, T, const G: usize> {
+    boards: [&'a Board<T>; G],
+    /// By track, in the layout of [`Side::keys`]. Empty if the track is not followed.
+    keys: [Aligned<T>; TRACKS],
+    /// By run; `None` before the first block.
+    bases: Option<[[Base; TRACKS]; G]>,
+    /// By side.
+    lines: [usize; 2],
+    seats: [Vec<Seat<T>>; 2],
+    rank_mask: [usize; 2],
+    /// Entry 0 has the scores that choose the chunk's first plays. The regret tracks' log follows.
+    log: Aligned<T>,
+    /// Cells in the first log.
+    log_cells: usize,
+    /// Keys with the ranks of the plays before the chunk.
+    played: [[T; G]; 2],
+    /// One run's keys, side by side.
+    scratch: Vec<T>,
+    tied: Vec<usize>,
+}
+
+/// Where a run's best score is in a log.
+const fn slot<T: Lane>(entry: usize, side: usize, run: usize) -> usize {
+    entry * entry_step::<T>() + (side * SLOTS + run) * T::SLOT
+}
+
 impl<'a, T: Lane, const G: usize> Lanes<'a, T, G> {
-    fn new(runs: &[Run], boards: [&'a Board<T>; G], logging: bool) -> Self {
-        let width = [0, 1].map(|side| Aligned::<T>::padded(boards[0].size(side)));
+    fn new(runs: &[Run], boards: [&'a Board<T>; G], logging: bool, entries: usize) -> Self {
+        let lines = [0, 1].map(|side| boards[0].size(side).div_ceil(line::<T>()));
         let rank_mask = runs[0].game.shape.map(|size| size.next_power_of_two() - 1);
         let seats = [0, 1].map(|side| {
-            let mut seats = Vec::with_capacity(G * (rank_mask[side] + 1));
-            for (run, board) in runs.iter().zip(boards) {
-                assert_eq!(board.feedback[1 - side].row(0).len(), width[1 - side]);
-                let seat = |place| Seat {
-                    feedback: board.feedback[1 - side].row(place).as_ptr(),
-                    bonus: board.bonus()[1 - side].row(place).as_ptr(),
-                    plays: 0,
+            let seat = |run: usize, place: usize| {
+                let row = boards[run].feedback[1 - side].row_and_bonus(place);
+                let parts = if runs[run].game.rules.optimism.is_scaled() {
+                    2
+                } else {
+                    1
                 };
-                let first = seats.len();
-                // Unused ranks get a real row too, so that no key can lead to a wild pointer.
-                seats.resize(first + rank_mask[side] + 1, seat(0));
-                for (place, &action) in board.actions[side].iter().enumerate() {
-                    let rank = run.play_offsets[side].rank[action as usize];
-                    seats[first + rank as usize] = seat(place);
+                assert_eq!(row.len(), parts * lines[1 - side] * line::<T>());
+                Seat {
+                    feedback: row.as_ptr(),
+                    plays: 0,
+                }
+            };
+            // Unused ranks get a real row too, so that no key can lead to a wild pointer.
+            let mut seats = vec![seat(0, 0); G * (rank_mask[side] + 1)];
+            for run in 0..G {
+                let ranks = &runs[run].play_offsets[side].rank;
+                for (place, &action) in boards[run].actions[side].iter().enumerate() {
+                    seats[ranks[action as usize] as usize * G + run] = seat(run, place);
                 }
             }
             seats
         });
-        let followed = |track| usize::from(runs[0].follows(track, logging));
-        let plane = SLOTS * T::SLOT * if logging { CHUNK + 1 } else { 1 };
-        let mut played = [[T::default(); G]; 2];
-        for (index, run) in runs.iter().enumerate() {
-            for side in 0..2 {
-                let action = run.last_play(side, &boards[index].actions[side]);
-                played[side][index] = T::narrow(run.play_offsets[side].rank[action].into());
-            }
-        }
+        let keys = std::array::from_fn(|track| {
+            let followed = usize::from(runs[0].follows(track, logging));
+            Aligned::zeroed(followed * G * lines[track % 2] * line::<T>())
+        });
+        let played = [0, 1].map(|side| {
+            std::array::from_fn(|run| {
+                let action = runs[run].last_play(side, &boards[run].actions[side]);
+                T::narrow(runs[run].play_offsets[side].rank[action].into())
+            })
+        });
+        let log_cells = (entries + 1) * entry_step::<T>();
+        let replays = (2..TRACKS).any(|track| runs[0].follows(track, logging));
         Self {
-            keys: std::array::from_fn(|track| {
-                Aligned::zeroed(followed(track) * G * width[track % 2])
-            }),
-            log: Aligned::zeroed(PLANES * plane),
-            best: played,
+            log: Aligned::zeroed(log_cells * (1 + usize::from(replays))),
+            scratch: vec![T::default(); lines[0].max(lines[1]) * line::<T>()],
+            bases: None,
             tied: Vec::new(),
             boards,
-            width,
+            keys,
+            lines,
             seats,
             rank_mask,
+            log_cells,
             played,
-            plane,
         }
     }
 
-    fn rank(&self, side: usize, key: T) -> usize {
-        key.wide() as usize & self.rank_mask[side]
-    }
-
-    fn load(&mut self, runs: &[Run], rounds: u64, optimistic: bool) -> [[Base; TRACKS]; G] {
-        let mut bases = [[Base::default(); TRACKS]; G];
-        for (index, run) in runs.iter().enumerate() {
-            for track in 0..TRACKS {
-                let side = track % 2;
-                if let Some(keys) = self.keys[track].chunks_mut(self.width[side]).nth(index) {
-                    let actions = &self.boards[index].actions[side];
-                    bases[index][track] = run.load(track, actions, rounds, keys);
-                }
-            }
-            for side in 0..2 {
-                let seat = self.seat(1 - side, index, self.played[1 - side][index]);
-                let best = self.scores(side, index, seat, optimistic).max();
-                self.best[side][index] = best.unwrap_or_default();
-            }
-        }
-        bases
-    }
-
-    fn seat(&self, side: usize, index: usize, key: T) -> Seat<T> {
-        self.seats[side][index * (self.rank_mask[side] + 1) + self.rank(side, key)]
-    }
-
-    /// One run's scores, padding included, given the opponent's latest play.
+    /// Calls `visit` with one run's keys side by side, and keeps its changes.
     #[inline(always)]
-    fn scores(
-        &self,
-        side: usize,
-        index: usize,
-        opponent: Seat<T>,
-        optimistic: bool,
-    ) -> impl Iterator<Item = T> + Clone + use<'_, T, G> {
-        let keys = &self.keys[side][index * self.width[side]..][..self.width[side]];
-        // SAFETY: a seat points at a row of `width[side]` cells of a board that outlives `self`.
-        let bonus = unsafe { std::slice::from_raw_parts(opponent.bonus, keys.len()) };
-        let score = move |(&key, &bonus)| if optimistic { key + bonus } else { key };
-        keys.iter().zip(bonus).map(score)
+    fn with_keys<R>(&mut self, track: usize, run: usize, visit: impl FnOnce(&mut [T]) -> R) -> R {
+        let (line, interleaved) = (line::<T>(), &mut *self.keys[track]);
+        if G == 1 {
+            return visit(interleaved);
+        }
+        let keys = &mut self.scratch[..interleaved.len() / G];
+        for (to, from) in keys
+            .chunks_exact_mut(line)
+            .zip(interleaved.chunks_exact(G * line))
+        {
+            to.copy_from_slice(&from[run * line..][..line]);
+        }
+        let outcome = visit(keys);
+        for (from, to) in keys
+            .chunks_exact(line)
+            .zip(interleaved.chunks_exact_mut(G * line))
+        {
+            to[run * line..][..line].copy_from_slice(from);
+        }
+        outcome
     }
 
-    fn settle(&self, runs: &mut [Run], bases: &[[Base; TRACKS]; G]) {
+    /// Makes room in the keys for `rounds` more rounds, and logs the scores that come first.
+    fn begin_block(&mut self, runs: &mut [Run], rounds: u64, level: Level) {
+        let mut bases = self.bases.unwrap_or([[Base::default(); TRACKS]; G]);
+        let loaded = self.bases.is_some();
         for (index, run) in runs.iter_mut().enumerate() {
+            let board = self.boards[index];
             for side in 0..2 {
-                let keys = &self.keys[side][index * self.width[side]..];
+                let (actions, bases) = (&board.actions[side], &mut bases[index]);
+                let tracks = [side, side + 2];
+                let tracks = &tracks[..if self.keys[side + 2].is_empty() { 1 } else { 2 }];
+                let recentred = loaded
+                    && tracks.iter().all(|&track| {
+                        self.with_keys(track, index, |keys| {
+                            run.recentre(
+                                side,
+                                actions.len(),
+                                rounds,
+                                keys,
+                                &mut bases[track],
+                                level,
+                            )
+                        })
+                    });
+                for &track in tracks.iter().filter(|_| !recentred) {
+                    self.with_keys(track, index, |keys| {
+                        if loaded && track == side {
+                            run.settle(side, actions, bases[side], keys);
+                        }
+                        bases[track] = run.load(track, actions, rounds, keys);
+                    });
+                }
+                self.log[slot::<T>(0, side, index)] =
+                    match run.game.rules.moves(side, run.state.round) {
+                        true => self.best_score(run, side, index),
+                        false => self.played[side][index],
+                    };
+            }
+        }
+        self.bases = Some(bases);
+    }
+
+    fn best_score(&mut self, run: &Run, side: usize, index: usize) -> T {
+        let scores = self.scores(run, side, index, self.played[1 - side][index]);
+        scores.iter().copied().fold(scores[0], T::max)
+    }
+
+    /// One run's scores, padding included, after the opponent has played the rank in `opposing`.
+    #[inline(always)]
+    fn scores(&mut self, run: &Run, side: usize, index: usize, opposing: T) -> &[T] {
+        let (line, optimism) = (line::<T>(), run.game.rules.optimism);
+        let width = self.lines[side] * line;
+        let rank = opposing.wide() as usize & self.rank_mask[1 - side];
+        let row = self.seats[1 - side][rank * G + index].feedback;
+        let skip = if optimism.is_scaled() { width } else { 0 };
+        // SAFETY: `new` checked the length of the row, whose board outlives `self`.
+        let bonus = unsafe { std::slice::from_raw_parts(row.add(skip), width) };
+        let lines = self.keys[side]
+            .chunks_exact(G * line)
+            .zip(bonus.chunks_exact(line));
+        for (scores, (keys, bonus)) in self.scratch.chunks_exact_mut(line).zip(lines) {
+            let keys = &keys[index * line..][..line];
+            for k in 0..line {
+                scores[k] = if optimism.is_zero() {
+                    keys[k]
+                } else {
+                    keys[k] + bonus[k]
+                };
+            }
+        }
+        &self.scratch[..width]
+    }
+
+    fn log(&self, first_round: u64, entries: usize) -> Log<'_, T> {
+        let leader = |side| slot::<T>(1, side, G);
+        let replayed = |side| self.log_cells + slot::<T>(0, side, 0);
+        Log {
+            cells: &self.log,
+            run_step: T::SLOT,
+            entry_step: entry_step::<T>(),
+            leaders: [leader(0), leader(1), replayed(0), replayed(1)],
+            plays: [0, 1].map(|side| slot::<T>(0, side, 0)),
+            first_round,
+            entries,
+            lengths: None,
+            bases: self.bases.as_ref().map_or(&[], |bases| bases),
+        }
+    }
+
+    fn end_chunk(&mut self, entries: usize) {
+        let log = &mut *self.log;
+        for side in 0..2 {
+            self.played[side] = std::array::from_fn(|run| log[slot::<T>(entries - 1, side, run)]);
+        }
+        log.copy_within(slot::<T>(entries, 0, 0)..slot::<T>(entries + 1, 0, 0), 0);
+    }
+
+    /// Hands the totals, counts and last plays back to the runs.
+    fn finish(&mut self, runs: &mut [Run]) {
+        for (index, (run, bases)) in runs
+            .iter_mut()
+            .zip(self.bases.into_iter().flatten())
+            .enumerate()
+        {
+            for side in 0..2 {
                 let actions = &self.boards[index].actions[side];
-                run.settle(side, actions, bases[index][side], keys);
+                self.with_keys(side, index, |keys| {
+                    run.settle(side, actions, bases[side], keys)
+                });
+                let by_rank = &run.play_offsets[side].action;
+                for (seats, &action) in self.seats[side].chunks_exact(G).zip(by_rank) {
+                    run.state.counts[side][action as usize] += seats[index].plays;
+                }
+                let rank = self.played[side][index].wide() as usize & self.rank_mask[side];
+                run.state.last[side] = Some(by_rank[rank] as usize);
             }
         }
     }
 
-    fn count_plays(&self, runs: &mut [Run]) {
-        for (index, run) in runs.iter_mut().enumerate() {
-            for side in 0..2 {
-                let seats = &self.seats[side][index * (self.rank_mask[side] + 1)..];
-                let actions = &run.play_offsets[side].action;
-                for (seat, &action) in seats.iter().zip(actions) {
-                    run.state.counts[side][action as usize] += seat.plays;
-                }
-                let last = actions[self.rank(side, self.played[side][index])];
-                run.state.last[side] = Some(last as usize);
-            }
+    fn side(&mut self, track: usize) -> Side<T> {
+        let side = track % 2;
+        Side {
+            keys: self.keys[track].as_mut_ptr(),
+            lines: self.lines[side],
+            seats: self.seats[1 - side].as_mut_ptr(),
+            rank_mask: self.rank_mask[1 - side],
+            own: slot::<T>(0, side, 0),
+            opposing: slot::<T>(0, 1 - side, 0),
         }
     }
 }
 
 /// Rounds to play without leaving the kernel.
-struct Rounds<'r, 'a, 'w, T, const G: usize> {
+struct Chunk<'r, 'a, 'w, T, const G: usize> {
     lanes: &'r mut Lanes<'a, T, G>,
     runs: &'r [Run],
     worker: &'r mut Worker<'w>,
     first_round: u64,
     entries: usize,
-    logging: bool,
 }
 
-impl<T: Lane, const G: usize> Rounds<'_, '_, '_, T, G> {
-    /// Replaces each `best` key that is tied by the one that the tiebreak chooses.
+impl<T: Lane, const G: usize> Chunk<'_, '_, '_, T, G> {
+    /// Replaces each tied best score in a log entry by the tiebreak's choice.
     #[inline(always)]
-    fn break_ties(&mut self, round: u64, optimistic: bool) -> Result<()> {
-        let lanes = &mut *self.lanes;
+    fn break_ties(&mut self, entry: usize) -> Result<()> {
+        let (lanes, round) = (&mut *self.lanes, self.first_round + entry as u64);
         let mut tied = std::mem::take(&mut lanes.tied);
         for (index, run) in self.runs.iter().enumerate() {
             for side in (0..2).filter(|&side| run.game.rules.moves(side, round)) {
-                let opponent = lanes.seat(1 - side, index, lanes.played[1 - side][index]);
-                let best = lanes.best[side][index];
+                let opposing = match entry.checked_sub(1) {
+                    Some(previous) => lanes.log[slot::<T>(previous, 1 - side, index)],
+                    None => lanes.played[1 - side][index],
+                };
+                let best = lanes.log[slot::<T>(entry, side, index)];
                 let contest = Contest {
                     run,
                     side,
                     round,
                     actions: &lanes.boards[index].actions[side],
-                    scores: lanes.scores(side, index, opponent, optimistic),
+                    scores: lanes.scores(run, side, index, opposing),
                 };
                 if contest.is_tied(best) {
                     let chosen = contest.choose(best, &mut tied, self.worker)?;
-                    drop(contest);
-                    lanes.best[side][index] = chosen;
+                    lanes.log[slot::<T>(entry, side, index)] = chosen;
                 }
             }
         }
@@ -274,152 +354,47 @@ impl<T: Lane, const G: usize> Rounds<'_, '_, '_, T, G> {
     }
 }
 
-/// `BONUS`: scores differ from keys. `LEADERS`: and the keys' maximum is wanted as well.
-struct Sweeps<'r, 'a, 'w, T, const G: usize, const BONUS: bool, const LEADERS: bool>(
-    Rounds<'r, 'a, 'w, T, G>,
+/// `LEADERS`: whether the keys' maxima are wanted as well as those of the scores.
+struct Sweeps<'r, 'a, 'w, T, const G: usize, const BONUS: u8, const LEADERS: bool>(
+    Chunk<'r, 'a, 'w, T, G>,
 );
 
-impl<T: Lane, const G: usize, const BONUS: bool, const LEADERS: bool> Routine<T>
+impl<T: Lane, const G: usize, const BONUS: u8, const LEADERS: bool> Routine<T>
     for Sweeps<'_, '_, '_, T, G, BONUS, LEADERS>
 {
     type Output = Result<()>;
 
     #[inline(always)]
     fn run<V: Vector<Lane = T>>(self) -> Result<()> {
-        let mut rounds = self.0;
-        let (first, end) = (
-            rounds.first_round,
-            rounds.first_round + rounds.entries as u64,
-        );
-        let rules = rounds.runs[0].game.rules;
+        let mut chunk = self.0;
+        let (entries, rules) = (chunk.entries, chunk.runs[0].game.rules);
+        assert!(slot::<T>(entries + 1, 0, 0) <= chunk.lanes.log_cells);
         // Ties are settled between calls, which keeps the common loop free of them.
-        let can_tie = rounds.runs.iter().any(Run::can_tie);
-        let mut round = first;
-        while round < end {
+        let can_tie = chunk.runs.iter().any(Run::can_tie);
+        let at_once = if can_tie { 1 } else { entries };
+        for entry in (0..entries).step_by(at_once) {
             if can_tie {
-                rounds.break_ties(round, BONUS)?;
+                chunk.break_ties(entry)?;
             }
-            let until = if can_tie { round + 1 } else { end };
-            let entry = rounds.logging.then_some((round - first) as usize);
-            let moves = [0, 1].map(|side| BONUS || rules.moves(side, round));
-            play_rounds::<V, G, BONUS, LEADERS>(rounds.lanes, until - round, moves, entry);
-            round = until;
+            let second_round = chunk.first_round + entry as u64 + 1;
+            let waiting = (0..2).find(|&side| !rules.moves(side, second_round));
+            let sides = [chunk.lanes.side(0), chunk.lanes.side(1)];
+            // SAFETY: `Lanes::new` sized the keys and seats and checked the rows, for the same
+            // optimism that chose `BONUS`. The assertion above covers the log.
+            unsafe {
+                let log = chunk.lanes.log.as_mut_ptr().add(slot::<T>(entry, 0, 0));
+                sweep::play::<V, G, BONUS, LEADERS>(&sides, log, at_once, waiting);
+            }
         }
-        Ok(())
-    }
-}
-
-/// Plays `count` rounds, logging from `entry` on. `moves` says who chooses in the first.
-#[inline(always)]
-fn play_rounds<V: Vector, const G: usize, const BONUS: bool, const LEADERS: bool>(
-    lanes: &mut Lanes<V::Lane, G>,
-    count: u64,
-    mut moves: [bool; 2],
-    entry: Option<usize>,
-) {
-    let (slot, plane, rank_mask) = (V::Lane::SLOT, lanes.plane, lanes.rank_mask);
-    let logging = entry.is_some() && (LEADERS || !BONUS);
-    let entry_step = if logging { SLOTS * slot } else { 0 };
-    let first_entry = entry.unwrap_or(0);
-    assert!((first_entry + count as usize - 1) * entry_step + SLOTS * slot <= plane);
-    let vectors = [0, 1].map(|side| lanes.boards[0].size(side).div_ceil(V::LANES));
-    let followed = [2, 3].map(|track| logging && !lanes.keys[track].is_empty());
-    let keys = lanes.keys.each_mut().map(|keys| keys.as_mut_ptr());
-    let seats = lanes.seats.each_mut().map(|seats| seats.as_mut_ptr());
-    let (width, mut best, mut played) = (lanes.width, lanes.best, lanes.played);
-    // SAFETY: ranks are masked to the seats of a run. Keys and the rows that seats point at hold
-    // `width` cells, which covers `vectors`. The assertion keeps every entry inside its plane.
-    unsafe {
-        let mut log = lanes.log.as_mut_ptr().add(first_entry * entry_step);
-        for _ in 0..count {
-            let mut rows = [[(std::ptr::null(), std::ptr::null()); G]; 2];
-            for side in 0..2 {
-                if BONUS || moves[side] {
-                    played[side] = best[side];
-                }
-                for index in 0..G {
-                    let rank = played[side][index].wide() as usize & rank_mask[side];
-                    let seat = &mut *seats[side].add(index * (rank_mask[side] + 1) + rank);
-                    seat.plays += 1;
-                    rows[1 - side][index] = (seat.feedback, seat.bonus);
-                    if logging {
-                        *log.add(TRACKS * plane + (side * G + index) * slot) = played[side][index];
-                    }
-                }
-            }
-            moves.reverse();
-            macro_rules! sweep_side {
-                ($side:literal) => {
-                    let (side, out) = ($side, log.add($side * plane));
-                    let size = (width[side], vectors[side]);
-                    sweep::<V, G, BONUS, LEADERS>(keys[side], size, rows[side], out);
-                    for index in 0..G {
-                        // Volatile, or the compiler extracts lanes with the busy shuffle port.
-                        best[side][index] = out.add(index * slot).read_volatile();
-                    }
-                    if followed[side] {
-                        let out = out.add(2 * plane);
-                        sweep::<V, G, false, false>(keys[2 + side], size, rows[side], out);
-                    }
+        for track in 2..TRACKS {
+            if !chunk.lanes.keys[track].is_empty() {
+                let (side, log) = (chunk.lanes.side(track), chunk.lanes.log.as_mut_ptr());
+                // SAFETY: as above, and a followed regret track has a second log of the same size.
+                unsafe {
+                    sweep::replay::<V, G>(&side, log, log.add(chunk.lanes.log_cells), entries)
                 };
             }
-            sweep_side!(0);
-            sweep_side!(1);
-            log = log.add(entry_step);
         }
-    }
-    (lanes.best, lanes.played) = (best, played);
-}
-
-/// Adds each run's feedback to its keys. Writes the best scores to `out`, then the best keys.
-///
-/// # Safety
-/// `keys` must hold `G * width` cells and each row `width`, which is at least `vectors` vectors.
-/// `out` must hold eight slots.
-#[inline(always)]
-unsafe fn sweep<V: Vector, const G: usize, const BONUS: bool, const LEADERS: bool>(
-    keys: *mut V::Lane,
-    (width, vectors): (usize, usize),
-    rows: [(*const V::Lane, *const V::Lane); G],
-    out: *mut V::Lane,
-) {
-    let mut maxima = [V::splat(V::Lane::default()); SLOTS];
-    // SAFETY: every offset is under `vectors * V::LANES`, for which the caller vouches.
-    unsafe {
-        macro_rules! update {
-            ($index:expr, $vector:expr) => {{
-                let at = $vector * V::LANES;
-                let (cell, (feedback, bonus)) = (keys.add($index * width + at), rows[$index]);
-                let key = V::load(cell).add(V::load(feedback.add(at)));
-                key.store(cell);
-                (
-                    if BONUS {
-                        key.add(V::load(bonus.add(at)))
-                    } else {
-                        key
-                    },
-                    key,
-                )
-            }};
-        }
-        for index in 0..G {
-            (maxima[index], maxima[G + index]) = update!(index, 0);
-        }
-        let mut vector = 1;
-        // A lone run takes two vectors at a time, or it would wait on the maximum's latency.
-        while G == 1 && vector + 1 < vectors {
-            let (first, second) = (update!(0, vector), update!(0, vector + 1));
-            maxima[0] = maxima[0].max(first.0.max(second.0));
-            maxima[1] = maxima[1].max(first.1.max(second.1));
-            vector += 2;
-        }
-        for vector in vector..vectors {
-            for index in 0..G {
-                let (score, key) = update!(index, vector);
-                maxima[index] = maxima[index].max(score);
-                maxima[G + index] = maxima[G + index].max(key);
-            }
-        }
-        V::store_maxima(&maxima[..if LEADERS { 2 * G } else { G }], out);
+        Ok(())
     }
 }

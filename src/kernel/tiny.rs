@@ -106,7 +106,7 @@ impl<K: Lane> Lanes<K> {
                             let at = ((side * N + opposing) * N + own) * lanes + lane;
                             feedback[at] =
                                 K::narrow(board.feedback[side].row(opposing)[own].wide());
-                            bonus[at] = K::narrow(board.bonus()[side].row(opposing)[own].wide());
+                            bonus[at] = K::narrow(board.feedback[side].bonus(opposing)[own].wide());
                         }
                     }
                 }

@@ -5,6 +5,7 @@
 use super::cost;
 use crate::board::AnyBoard;
 use crate::run::Run;
+use crate::simd::Level;
 
 /// Keeps a window's memory small beside its game's.
 const MAX_CELLS: usize = 1 << 20;
@@ -70,14 +71,14 @@ impl Window {
     }
 
     /// Gives the actions that were left out what they gained meanwhile.
-    pub fn close(self, runs: &mut [Run]) {
+    pub fn close(self, runs: &mut [Run], level: Level) {
         for (run, mut plays) in runs.iter_mut().zip(self.counts) {
             for side in 0..2 {
                 let plays = &mut plays[1 - side];
                 for (plays, &now) in plays.iter_mut().zip(&run.state.counts[1 - side]) {
                     *plays = now - *plays;
                 }
-                let mut gains = run.game.gains(side, plays);
+                let mut gains = run.game.gains(side, plays, level);
                 (self.board.actions(side).iter()).for_each(|&kept| gains[kept as usize] = 0);
                 for (gained, gain) in run.state.gained[side].iter_mut().zip(gains) {
                     *gained += gain;

@@ -81,6 +81,11 @@ impl Fractions {
         (denominator < two_to(MAX_BITS)).then_some(())
     }
 
+    /// A factor that takes each value to within rounding of its numerator, if one is a double.
+    pub fn multiplier(&self) -> Option<f64> {
+        Some(to_float(self.denominator) / self.reference.unwrap_or(1.0)).filter(|m| m.is_normal())
+    }
+
     /// The numerator of one of the values that were read.
     #[inline]
     pub fn numerator(&self, value: f64) -> i128 {

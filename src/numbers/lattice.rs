@@ -5,7 +5,7 @@ use num_integer::Integer;
 use super::fraction::{Fractions, SIMPLE};
 use super::optimism::Optimism;
 use super::resolution::unit_exponent;
-use super::{nearest, to_float, two_to};
+use super::{nearest, nearest_small, to_float, two_to};
 use crate::error::{Result, invalid};
 
 #[derive(Debug, Clone)]
@@ -84,12 +84,33 @@ impl Lattice {
         })
     }
 
+    /// Writes `convert` of each payoff's level to `cells`.
     #[inline(always)]
-    pub fn level(&self, payoff: f64) -> i128 {
-        let distance = self.reading.numerator(payoff) - self.origin_numerator;
-        match (self.common_factor, self.refinement) {
-            (1, 1) => distance,
-            (factor, refinement) => distance / factor * refinement,
+    pub fn write_levels<T>(&self, payoffs: &[f64], cells: &mut [T], convert: impl Fn(i128) -> T) {
+        let pairs = cells.iter_mut().zip(payoffs);
+        let multipliers = match &self.reading {
+            Reading::Exact(fractions) => fractions.multiplier().map(|m| [m, 1.0]),
+            Reading::Rounded(halves) => Some(*halves),
+        };
+        let span = self.low.abs().max(self.high);
+        let largest =
+            to_float(self.origin_numerator.abs()) + to_float(span) * to_float(self.common_factor);
+        if let Some([first, second]) = multipliers.filter(|_| largest < two_to(48)) {
+            // Every number here is a small integer, which floats handle exactly and in vectors.
+            let origin = to_float(self.origin_numerator);
+            let factor = to_float(self.refinement) / to_float(self.common_factor);
+            for (cell, payoff) in pairs {
+                let numerator = nearest_small(payoff * first * second).0;
+                *cell = convert(nearest_small((numerator - origin) * factor).1.into());
+            }
+            return;
+        }
+        for (cell, &payoff) in pairs {
+            let distance = self.reading.numerator(payoff) - self.origin_numerator;
+            *cell = convert(match self.common_factor {
+                1 => distance * self.refinement,
+                factor => distance / factor * self.refinement,
+            });
         }
     }
 

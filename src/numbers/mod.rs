@@ -10,12 +10,22 @@ pub const fn two_to(exponent: u32) -> f64 {
     (1u128 << exponent) as f64
 }
 
-/// The nearest integer. `f64::round` is a library call on baseline x86-64, and this runs per cell.
+/// The nearest integer to a value under 2^51, in both forms. `f64::round` is a library call on
+/// baseline x86-64, and this runs per cell.
+#[inline(always)]
+pub fn nearest_small(value: f64) -> (f64, i64) {
+    const SHIFTER: f64 = 1.5 * two_to(52);
+    let shifted = value + SHIFTER;
+    (
+        shifted - SHIFTER,
+        (shifted.to_bits() as i64).wrapping_sub(SHIFTER.to_bits() as i64),
+    )
+}
+
 #[inline(always)]
 pub fn nearest(value: f64) -> i128 {
-    const SHIFTER: f64 = 1.5 * two_to(52);
     if value.abs() < two_to(51) {
-        ((value + SHIFTER).to_bits() as i64 - SHIFTER.to_bits() as i64).into()
+        nearest_small(value).1.into()
     } else {
         value.round_ties_even() as i128
     }

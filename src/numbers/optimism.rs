@@ -43,6 +43,11 @@ impl Optimism {
         self.numerator == self.denominator
     }
 
+    /// Whether the bonus is neither nothing nor the feedback itself.
+    pub fn is_scaled(self) -> bool {
+        !self.is_zero() && !self.is_one()
+    }
+
     pub fn is_exact(self) -> bool {
         self.denominator <= MAX_EXACT_DENOMINATOR
     }

@@ -4,6 +4,14 @@ use std::ops::{Deref, DerefMut};
 
 use super::MAX_BYTES;
 
+/// Every line is a whole number of groups of this many values, whatever their type.
+pub const GROUP: usize = 8;
+
+/// The values to which rows are padded: a cache line's worth, and at least one group.
+pub const fn line<T>() -> usize {
+    (MAX_BYTES / size_of::<T>()).next_multiple_of(GROUP)
+}
+
 #[derive(Debug)]
 pub struct Aligned<T> {
     storage: Vec<T>,
@@ -23,9 +31,9 @@ impl<T: Clone + Default> Aligned<T> {
         }
     }
 
-    /// `len` rounded up to whole cache lines.
+    /// `len` rounded up to whole lines.
     pub fn padded(len: usize) -> usize {
-        len.next_multiple_of(MAX_BYTES / size_of::<T>())
+        len.next_multiple_of(line::<T>())
     }
 }
 

@@ -29,6 +29,7 @@ pub trait Lane:
 
     /// Truncates.
     fn narrow(value: i128) -> Self;
+    fn wrapping_add(self, other: Self) -> Self;
     fn to_float(self) -> f64;
     fn dispatch<R: Routine<Self>>(level: Level, routine: R) -> R::Output;
 
@@ -52,6 +53,11 @@ macro_rules! lane {
             #[inline(always)]
             fn narrow(value: i128) -> Self {
                 value as Self
+            }
+
+            #[inline(always)]
+            fn wrapping_add(self, other: Self) -> Self {
+                <$lane>::wrapping_add(self, other)
             }
 
             #[inline(always)]

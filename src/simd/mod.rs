@@ -8,13 +8,13 @@ mod portable;
 #[cfg(target_arch = "x86_64")]
 mod x86;
 
-pub(crate) use aligned::Aligned;
+pub(crate) use aligned::{Aligned, GROUP, line};
 pub(crate) use lane::Lane;
 
 use crate::error::{Result, invalid};
 
 /// The widest vector in bytes. Rows are aligned and padded to it.
-pub(crate) const MAX_BYTES: usize = 64;
+const MAX_BYTES: usize = 64;
 
 pub(crate) trait Vector: Copy {
     type Lane: Lane;
