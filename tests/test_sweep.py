@@ -1,0 +1,146 @@
+"""A sweep's table and its argument checks."""
+
+import subprocess
+import sys
+from concurrent.futures import Executor, ThreadPoolExecutor
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from fictplay import Game, _core, games, simulate, sweep
+
+RANDOM = np.random.default_rng(0).random((4, 3, 3))
+GAMES = {"rps": games.rock_paper_scissors(3), "a": RANDOM[0], "b": RANDOM[1], "wide": np.eye(3, 5)}
+SETTINGS = ["algorithm", "optimism", "tiebreak"]
+
+
+def assert_same(left, right):
+    pd.testing.assert_frame_equal(left.reset_index(drop=True), right, check_exact=True)
+
+
+@pytest.mark.parametrize("shard_size", [None, 1, 2, 7])
+def test_every_row_equals_simulate(shard_size):
+    shared = {"runs": 3, "rng": 5, "record": [0, 1, 17, 60], "keep": ("actions", "players", "peak")}
+    table = sweep(
+        GAMES,
+        60,
+        algorithm=["fp", "OFP", "alternating"],
+        optimism=[0.5, 1],
+        tiebreak=["reverse", "random"],
+        shard_size=shard_size,
+        **shared,
+    )
+    groups = table.groupby(["game", *SETTINGS], sort=False)
+    assert [key for key, _ in groups] == [
+        (name, *rule, tiebreak)
+        for name in GAMES
+        for rule in [("fp", 0), ("ofp", 0.5), ("ofp", 1), ("afp", 0)]
+        for tiebreak in ["reverse", "random"]
+    ]
+    for (name, *values), rows in groups:
+        result = simulate(GAMES[name], 60, **dict(zip(SETTINGS, values, strict=True)), **shared)
+        expected = result.to_pandas()
+        assert_same(rows[expected.columns], expected)
+        assert rows.gap[rows.t == 60].tolist() == result.gap.tolist()
+    assert (table.gap.isna() == ((table.algorithm == "afp") & (table.t < 2))).all()
+
+
+@pytest.mark.skipif(not hasattr(_core, "RegularizedBatch"), reason="needs regularised play")
+def test_regularised_and_plain_play_mix():
+    axes = {"regularizer": [None, "entropy"], "step_size": [0.1, 0.5]}
+    table = sweep(RANDOM[:2], 50, tiebreak=["reverse", "random"], rng=1, **axes)
+    rules = [{"tiebreak": "reverse"}, {"tiebreak": "random"}]
+    rules += [{"regularizer": "entropy", "step_size": step} for step in (0.1, 0.5)]
+    expected = [simulate(A, 50, rng=1, **rule).regret[0, -1] for A in RANDOM[:2] for rule in rules]
+    assert table.regret.tolist() == expected
+    np.testing.assert_array_equal(table.step_size[:4], [np.nan, np.nan, 0.1, 0.5])
+
+
+def test_a_range_of_runs_gives_those_rows():
+    whole = sweep(GAMES, 40, runs=9, rng=2)
+    part = sweep(GAMES, 40, runs=range(3, 9, 2), rng=2, shard_size=2, threads=1)
+    assert_same(whole[whole.run.isin([3, 5, 7])], part)
+
+
+@pytest.mark.parametrize("runs", [None, range(1, 4), range(10, 15)])
+@pytest.mark.parametrize("shard_size", [1, 2, 10])
+def test_starts_given_per_run_follow_their_runs(runs, shard_size):
+    rng = np.random.default_rng(1)
+    shared = {"init": (rng.dirichlet(np.ones(3), 5), "random"), "runs": runs, "rng": 1}
+    shared["dual_init"] = (rng.random((1, 3)), rng.random((5, 3)))
+    expected = simulate(RANDOM, 30, record="final", **shared).to_pandas()
+    assert_same(sweep(RANDOM, 30, shard_size=shard_size, **shared)[expected.columns], expected)
+
+
+def test_the_seed_repeats_an_unseeded_sweep():
+    table = sweep(GAMES, 20, runs=2)
+    assert_same(sweep(GAMES, 20, runs=2, rng=table.attrs["seed"]), table)
+    assert not sweep(GAMES, 20, runs=2).equals(table)
+
+
+def test_games_in_every_form():
+    expected = sweep(dict(enumerate(RANDOM)), 20, rng=0)
+    for form in (RANDOM, list(RANDOM), RANDOM.tolist(), iter(RANDOM), [*map(Game, RANDOM)]):
+        assert_same(sweep(form, 20, rng=0), expected)
+    one = RANDOM[0]
+    for form in (one, one.tolist(), list(one), Game(one), pd.DataFrame(one), [pd.DataFrame(one)]):
+        assert_same(sweep(form, 20, rng=0), expected[:1])
+    assert sweep({"1": one, 1: one, 0.5: one}, 1).game.tolist() == ["1", 1, 0.5]
+
+
+class Untouchable(Executor):
+    def submit(self, *_):
+        pytest.fail("work was started")
+
+
+@pytest.mark.parametrize(
+    "arguments, message",
+    [
+        ({"games": []}, "games is empty"),
+        ({"games": "league.csv"}, "read_game"),
+        ({"games": {(1, 2): np.eye(2)}}, "name each game"),
+        ({"games": GAMES | {"z": [[0, np.nan]]}}, r"games\['z'\].*NaN"),
+        ({"games": GAMES | {"z": [[1e300, 1e-300, 1], [3**0.5, 0, 2]]}}, r"games\['z'\].*orders"),
+        ({"games": [np.eye(5), np.eye(2)], "init": (0, 4)}, r"games\[1\].*init"),
+        ({"rounds": -1}, "rounds"),
+        ({"algorithm": ["fp", "opf"]}, "algorithm must be"),
+        ({"algorithm": ["ofp", "optimistic"]}, "'ofp' twice"),
+        ({"algorithm": {"fp", "ofp"}}, "give a list"),
+        ({"algorithm": []}, "algorithm is empty"),
+        ({"algorithm": ["fp", "afp"], "optimism": [0.5]}, 'add "ofp"'),
+        ({"optimism": [1, -1]}, "optimism"),
+        ({"tiebreak": lambda *_: 0}, "cannot be a function"),
+        ({"regularizer": [None, "entropy"]}, "needs a step_size"),
+        ({"step_size": [0.1]}, "needs a regularizer"),
+        ({"regularizer": "entropy", "step_size": 1, "tiebreak": "random"}, "no effect"),
+        ({"runs": range(3, 0, -1)}, "upwards"),
+        ({"runs": 10**15}, "table of"),
+        ({"record": "all", "rounds": 10**14}, "record fewer"),
+        ({"keep": "duals"}, "value per action"),
+        ({"rng": "seed"}, "rng"),
+        ({"executor": ThreadPoolExecutor}, "executor must be"),
+        ({"folder": 3}, "folder must be"),
+        ({"folder": ""}, "empty string"),
+        ({"shard_size": 0}, "shard_size"),
+        ({"threads": 0}, "threads"),
+        ({"progress": "yes"}, "progress"),
+    ],
+)
+def test_bad_arguments_are_refused_before_any_work(arguments, message, tmp_path):
+    good = {"games": GAMES, "rounds": 10, "executor": Untouchable(), "folder": tmp_path / "out"}
+    with pytest.raises((ValueError, TypeError, MemoryError), match=message):
+        sweep(**good | arguments)
+    assert not (tmp_path / "out").exists()
+
+
+def test_the_bar_shows_only_on_request_when_piped(capsys):
+    sweep(GAMES, 10, runs=3)
+    assert capsys.readouterr().err == ""
+    sweep(GAMES, 10, runs=3, progress=True)
+    assert "12/12" in capsys.readouterr().err
+
+
+def test_importing_fictplay_imports_no_extras():
+    code = "import sys, fictplay; assert not {'pandas', 'dask', 'distributed'} & set(sys.modules)"
+    subprocess.run([sys.executable, "-c", code], check=True)
