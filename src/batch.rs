@@ -1,5 +1,6 @@
 //! Every run of every game, advanced together on all cores.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use ndarray::{Array2, ArrayView3};
@@ -59,6 +60,28 @@ pub struct Leg<'a> {
     pub last: Traces<'a>,
     /// Whether this is the last leg, so that each run can be freed as it ends.
     pub finish: bool,
+}
+
+impl Leg<'_> {
+    /// The rounds to play from `next` on, if this leg fits the batch.
+    pub(crate) fn rounds(
+        &self,
+        next: Option<u64>,
+        jobs: usize,
+        shape: [usize; 2],
+    ) -> Result<Range<u64>> {
+        let rounds = next.ok_or(Error::Stopped)?..self.until.saturating_add(1);
+        let ends = [self.times.first(), self.times.last()];
+        let valid = rounds.start <= rounds.end
+            && self.times.is_sorted_by(|a, b| a < b)
+            && ends.into_iter().flatten().all(|time| rounds.contains(time))
+            && self.traces.fits(jobs, self.times.len(), shape)
+            && self.last.fits(jobs, 1, shape);
+        match valid {
+            true => Ok(rounds),
+            false => invalid("the traces do not fit the runs and rounds to be played"),
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -128,18 +151,7 @@ impl Batch {
             self.games.len() * self.starts.tie_keys.len(),
             &self.games[0],
         );
-        let rounds = self.next_round.take().ok_or(Error::Stopped)?..leg.until + 1;
-        let valid = rounds.start <= rounds.end
-            && leg.times.is_sorted_by(|a, b| a < b)
-            && [leg.times.first(), leg.times.last()]
-                .iter()
-                .flatten()
-                .all(|t| rounds.contains(t))
-            && leg.traces.fits(jobs, leg.times.len(), game.shape)
-            && leg.last.fits(jobs, 1, game.shape);
-        if !valid {
-            return invalid("the traces do not fit the runs and rounds to be played");
-        }
+        let rounds = leg.rounds(self.next_round.take(), jobs, game.shape)?;
         let schedule = Schedule::new(rounds, leg.times, &leg.traces, game.rules.opening_rounds());
         let mut groups = std::mem::take(&mut self.groups);
         let tasks = groups.iter_mut().enumerate().map(|(index, runs)| {

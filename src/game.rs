@@ -46,6 +46,15 @@ impl Bounds {
         (levels / self.range / 2 - self.lookahead - 2).clamp(0, MAX_ROUNDS.into()) as u64
     }
 
+    /// The bounds when every gain is measured from that of one's own first action.
+    pub fn relative(&self) -> Self {
+        Self {
+            best_gain: [self.range; 2],
+            range: 2 * self.range,
+            ..*self
+        }
+    }
+
     /// An action that lags by this much cannot lead or tie within `rounds` rounds.
     pub fn hopeless_lag(&self, rounds: u64) -> i128 {
         (i128::from(rounds) + self.lookahead) * self.range + 1

@@ -6,7 +6,9 @@
 
 pub mod batch;
 mod board;
+pub mod cycle;
 pub mod error;
+pub mod ftrl;
 mod gains;
 pub mod game;
 mod kernel;

@@ -130,8 +130,8 @@ fn in_levels(dual: &[f64], lattice: &Lattice) -> Result<(Vec<Mixed>, i128)> {
 #[derive(Debug, Clone, Copy)]
 pub struct Scale {
     /// Fractional parts are counted in this many parts to a level.
-    pub parts: f64,
-    pub unit: f64,
+    parts: f64,
+    unit: f64,
     pub divisor: f64,
     origin: f64,
     parts_per_remainder: [f64; 2],
@@ -171,10 +171,20 @@ impl Scale {
         whole * self.parts + fraction
     }
 
-    /// A difference of payoffs, in which the lattice's origin cancels.
+    /// A sum over both sides, in which the lattice's origin cancels but for `imbalance`.
     #[inline(always)]
-    pub fn difference(&self, whole: f64, fraction: f64) -> f64 {
-        self.in_parts(whole, fraction) * self.unit / self.divisor
+    pub fn difference(&self, whole: f64, fraction: f64, imbalance: f64) -> f64 {
+        self.numerator(whole, fraction, imbalance) / self.divisor
+    }
+
+    #[inline(always)]
+    pub fn numerator(&self, whole: f64, fraction: f64, imbalance: f64) -> f64 {
+        self.in_parts(whole, fraction) * self.unit + imbalance
+    }
+
+    /// The origin's share in an energy whose column side holds `extra_rounds` more than its row.
+    pub fn imbalance(&self, extra_rounds: u64) -> f64 {
+        0.0 - self.origin * extra_rounds as f64
     }
 
     /// A sum of `rounds` of `side`'s payoffs, divided by `count`.

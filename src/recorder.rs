@@ -74,7 +74,7 @@ impl<K: Lane> Log<'_, K> {
 
     /// The sum of both sides' leading values on `tracks`, for each entry.
     #[inline(always)]
-    fn sums(&self, run: &Run, index: usize, tracks: [usize; 2], out: &mut [f64]) {
+    fn sums(&self, run: &Run, index: usize, tracks: [usize; 2], imbalance: f64, out: &mut [f64]) {
         let (shift, scale) = (run.game.bounds.shift, run.scale);
         let bases = [&self.bases[index][tracks[0]], &self.bases[index][tracks[1]]];
         let base = bases[0].level + bases[1].level;
@@ -95,7 +95,7 @@ impl<K: Lane> Log<'_, K> {
             for (entry, sum) in out.iter_mut().enumerate() {
                 let (row, column) = (row.get(entry), column.get(entry));
                 let whole = base + (row >> shift).wide() + (column >> shift).wide();
-                *sum = scale.difference(to_float(whole), fraction(row, column));
+                *sum = scale.difference(to_float(whole), fraction(row, column), imbalance);
             }
             return;
         }
@@ -119,7 +119,7 @@ impl<K: Lane> Log<'_, K> {
         let (base, centre) = ((base + (centre >> shift)) as i64, centre as i64);
         for ((sum, pair), part) in out.iter_mut().zip(&pairs).zip(&parts) {
             let whole = base.wrapping_add(pair.wrapping_sub(centre) >> shift);
-            *sum = scale.in_parts(whole as f64, *part) * scale.unit;
+            *sum = scale.numerator(whole as f64, *part, imbalance);
         }
         if scale.divisor != 1.0 {
             out.iter_mut().for_each(|sum| *sum /= scale.divisor);
@@ -203,9 +203,7 @@ impl<'t> Recorder<'_, 't> {
                 #[inline(always)]
                 || record_sums(self.out, run, index, log, &due),
             );
-            if self.out.actions.iter().any(Trace::is_kept)
-                || self.out.player_regret.iter().any(Trace::is_kept)
-            {
+            if self.out.keeps_plays() {
                 record_plays(self.out, run, index, log, &due);
             }
         }
@@ -219,12 +217,12 @@ fn record_sums<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log
     let mut buffer;
     let regret = match due.cells(&mut out.regret) {
         Some(cells) if cells.len() == log.entries => {
-            log.sums(run, index, tracks, cells);
+            log.sums(run, index, tracks, 0.0, cells);
             &*cells
         }
         _ => {
             buffer = [0.0; CHUNK];
-            log.sums(run, index, tracks, &mut buffer[..log.entries]);
+            log.sums(run, index, tracks, 0.0, &mut buffer[..log.entries]);
             due.write(&mut out.regret, &buffer[..log.entries]);
             &buffer[..log.entries]
         }
@@ -249,7 +247,13 @@ fn record_sums<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log
         let mut energy = [run.state.energy; CHUNK + 1];
         match tracks {
             [0, 1] => energy[1..=log.entries].copy_from_slice(regret),
-            _ => log.sums(run, index, [0, 1], &mut energy[1..=log.entries]),
+            _ => log.sums(
+                run,
+                index,
+                [0, 1],
+                run.imbalance(log.first_round),
+                &mut energy[1..=log.entries],
+            ),
         }
         due.write(&mut out.energy, &energy[..log.entries]);
         run.state.energy = energy[log.entries];

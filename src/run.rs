@@ -224,10 +224,15 @@ impl Run {
         totals.max().unwrap_or_default()
     }
 
-    fn sum_of(&self, leaders: [Mixed; 2]) -> f64 {
+    fn sum_of(&self, leaders: [Mixed; 2], imbalance: f64) -> f64 {
         let fraction = self.scale.fraction(0, leaders[0]) + self.scale.fraction(1, leaders[1]);
         let whole = to_float(leaders[0].whole + leaders[1].whole);
-        self.scale.difference(whole, fraction)
+        self.scale.difference(whole, fraction, imbalance)
+    }
+
+    /// From round 2 on, AFP's column dual holds one more round of payoffs than its row dual.
+    pub(crate) fn imbalance(&self, round: u64) -> f64 {
+        (self.scale).imbalance(u64::from(self.game.rules.alternating && round >= 2))
     }
 
     fn counted_rounds(&self) -> u64 {
@@ -245,13 +250,14 @@ impl Run {
 
     /// The total regret of the rounds played.
     pub fn regret(&self) -> f64 {
-        self.sum_of(self.best_in_hindsight())
+        self.sum_of(self.best_in_hindsight(), 0.0)
     }
 
     /// The energy at the next round.
     pub(crate) fn energy(&self) -> f64 {
         let terms = dual_terms(self.game.rules.alternating, self.state.round);
-        self.sum_of([0, 1].map(|side| self.leader(side, terms, &self.state.gained[side])))
+        let leaders = [0, 1].map(|side| self.leader(side, terms, &self.state.gained[side]));
+        self.sum_of(leaders, self.imbalance(self.state.round))
     }
 
     /// One side's regret, from its best total in hindsight and the row player's `earned` levels.
@@ -261,14 +267,14 @@ impl Run {
             0 => (best.0 - earned, best.1 - self.opening_payoff),
             _ => (best.0 + earned, best.1 + self.opening_payoff),
         };
-        self.scale.difference(to_float(whole), fraction)
+        self.scale.difference(to_float(whole), fraction, 0.0)
     }
 
     /// Writes the latest round to one column of row `run`.
     pub(crate) fn observe(&self, out: &mut Traces, run: usize, column: usize) {
         let (state, scale) = (&self.state, &self.scale);
         let best = self.best_in_hindsight();
-        out.regret.set(run, column, || self.sum_of(best));
+        out.regret.set(run, column, || self.sum_of(best, 0.0));
         out.peak.set(run, column, || state.peak);
         out.opening_payoff.set(run, column, || self.opening_payoff);
         self.observe_duals(out, run, column);
@@ -281,11 +287,7 @@ impl Run {
             if let Some(cells) = out.averages[side].cells(run, column, size) {
                 self.write_average(side, cells);
             }
-            if let Some(cells) = out.counts[side].cells(run, column, size) {
-                for (cell, &count) in cells.iter_mut().zip(&state.counts[side]) {
-                    *cell = count as i64;
-                }
-            }
+            out.counts[side].fill(run, column, size, |k| state.counts[side][k] as i64);
         }
         if let Some(cells) = out.value_bounds.cells(run, column, 2) {
             let rounds = self.counted_rounds();
@@ -319,7 +321,8 @@ impl Run {
             }
             self.leader(side, terms, &gained)
         });
-        out.energy.set(run, column, || self.sum_of(leaders));
+        out.energy
+            .set(run, column, || self.sum_of(leaders, self.imbalance(round)));
     }
 
     /// Before any round counts, the average is the start.

@@ -34,6 +34,19 @@ impl<T> Trace<'_, T> {
         Some(&mut self.row(run)?[column * width..][..width])
     }
 
+    /// Writes `value(k)` to each of the `width` cells of one recorded round.
+    pub fn fill(&mut self, run: usize, column: usize, width: usize, value: impl Fn(usize) -> T) {
+        for (k, cell) in self
+            .cells(run, column, width)
+            .into_iter()
+            .flatten()
+            .enumerate()
+        {
+            *cell = value(k);
+        }
+    }
+
+    #[inline]
     pub fn set(&mut self, run: usize, column: usize, value: impl FnOnce() -> T) {
         if let Some(array) = &mut self.0 {
             array[[run, column]] = value();
@@ -71,6 +84,8 @@ pub struct Traces<'a> {
     pub earned: Trace<'a, i64>,
     /// What `earned` leaves out: the round with a mixed start.
     pub opening_payoff: Trace<'a, f64>,
+    /// All that a regularised run needs to resume.
+    pub regularized: Trace<'a, f64>,
 }
 
 impl Traces<'_> {
@@ -88,6 +103,7 @@ impl Traces<'_> {
             counts: self.counts.each_mut().map(|trace| trace.take(runs)),
             earned: self.earned.take(runs),
             opening_payoff: self.opening_payoff.take(runs),
+            regularized: self.regularized.take(runs),
         }
     }
 
@@ -105,6 +121,9 @@ impl Traces<'_> {
             .all(|trace| trace.fits(runs, columns))
             && self.value_bounds.fits(runs, 2 * columns)
             && self.earned.fits(runs, 2 * columns)
+            && self
+                .regularized
+                .fits(runs, columns * crate::ftrl::state_size(shape))
             && side_fits(0)
             && side_fits(1)
     }
@@ -117,5 +136,11 @@ impl Traces<'_> {
             || self.value_bounds.is_kept()
             || self.earned.is_kept()
             || self.opening_payoff.is_kept()
+            || self.regularized.is_kept()
+    }
+
+    /// Whether anything is kept that depends on who played what.
+    pub(crate) fn keeps_plays(&self) -> bool {
+        self.actions.iter().any(Trace::is_kept) || self.player_regret.iter().any(Trace::is_kept)
     }
 }

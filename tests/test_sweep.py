@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from fictplay import Game, _core, games, simulate, sweep
+from fictplay import Game, games, simulate, sweep
 
 RANDOM = np.random.default_rng(0).random((4, 3, 3))
 GAMES = {"rps": games.rock_paper_scissors(3), "a": RANDOM[0], "b": RANDOM[1], "wide": np.eye(3, 5)}
@@ -46,7 +46,6 @@ def test_every_row_equals_simulate(shard_size):
     assert (table.gap.isna() == ((table.algorithm == "afp") & (table.t < 2))).all()
 
 
-@pytest.mark.skipif(not hasattr(_core, "RegularizedBatch"), reason="needs regularised play")
 def test_regularised_and_plain_play_mix():
     axes = {"regularizer": [None, "entropy"], "step_size": [0.1, 0.5]}
     table = sweep(RANDOM[:2], 50, tiebreak=["reverse", "random"], rng=1, **axes)

@@ -1,13 +1,28 @@
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any, final
 
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["MAX_ROUNDS", "VERSION", "Batch", "draw_runs", "max_threads", "simd_levels"]
+from fictplay._engine import Request
+from fictplay._types import TieRule
+
+__all__ = [
+    "MAX_ROUNDS",
+    "VERSION",
+    "Batch",
+    "draw_runs",
+    "find_cycle",
+    "max_threads",
+    "read_exact_payoffs",
+    "read_fractions",
+    "simd_levels",
+    "tie_choice",
+]
 
 _Floats = NDArray[np.float64]
 _Arrays = dict[str, NDArray[Any]]
+_Reading = tuple[list[int], int, float | None]
 
 VERSION: str
 MAX_ROUNDS: int
@@ -17,22 +32,24 @@ def max_threads() -> int: ...
 def draw_runs(
     seed: bytes, numbers: NDArray[np.uint64], shape: tuple[int, int], threads: int
 ) -> tuple[_Floats, _Floats, NDArray[np.uint64]]: ...
+def read_fractions(values: Sequence[float], unit: float | None) -> _Reading | None: ...
+def read_exact_payoffs(values: Sequence[float]) -> _Reading | None: ...
+def tie_choice(key: int, side: int, round: int, count: int) -> int: ...
+def find_cycle(
+    payoffs: _Floats,
+    alternating: bool,
+    optimism: float,
+    tiebreak: str,
+    starts: tuple[_Floats, _Floats],
+    max_rounds: int,
+) -> tuple[int, int, float, list[list[int]]] | None: ...
 
 @final
 class Batch:
-    def __new__(
-        cls,
-        payoffs: _Floats,
-        rounds: int,
-        alternating: bool,
-        optimism: float,
-        tiebreak: str | Callable[[int, int, tuple[int, ...]], int],
-        tie_keys: NDArray[np.uint64],
-        starts: tuple[_Floats, _Floats],
-        dual_init: tuple[_Floats, _Floats] | None,
-        saved: tuple[int, _Arrays] | None,
-        threads: int,
-    ) -> Batch: ...
+    @staticmethod
+    def exact(request: Request, tiebreak: str | TieRule) -> Batch: ...
+    @staticmethod
+    def regularized(request: Request, regularizer: str, step_size: float) -> Batch: ...
     def advance(
         self,
         until: int,

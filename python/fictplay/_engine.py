@@ -5,6 +5,7 @@ import operator
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fictplay import _core
 from fictplay._fields import Field
@@ -21,6 +22,20 @@ class Checkpoint(NamedTuple):
     state: Arrays
 
 
+class Request(NamedTuple):
+    """What both engines read. Starts have one row, a row per run, or a row per job."""
+
+    payoffs: Floats
+    rounds: int
+    alternating: bool
+    optimism: float
+    tie_keys: NDArray[np.uint64]
+    starts: tuple[Floats, Floats]
+    dual_init: tuple[Floats, Floats] | None
+    saved: Checkpoint | None
+    threads: int
+
+
 def allocate(fields: dict[str, Field], jobs: int, columns: int) -> Arrays:
     return {name: np.empty((jobs, columns * f.size), f.dtype) for name, f in fields.items()}
 
@@ -31,34 +46,25 @@ def start_engine(
     starts: tuple[Floats, Floats],
     saved: Checkpoint | None,
     threads: int,
-) -> "_core.Batch | _core.RegularizedBatch":
-    stack = payoffs.reshape(-1, *payoffs.shape[-2:])
-    runs, alternating = len(settings.runs), settings.algorithm == "afp"
-    starts = _as_rows(starts, runs)
-    dual_init = settings.dual_init and _as_rows(settings.dual_init, runs)
-    if settings.regularizer is not None and settings.step_size is not None:
-        rules = (alternating, settings.optimism, settings.regularizer, settings.step_size)
-        return _core.RegularizedBatch(
-            stack, settings.rounds, *rules, runs, starts, dual_init, saved, threads
-        )
-    tiebreak = settings.tiebreak
-    return _core.Batch(
-        stack,
-        settings.rounds,
-        alternating,
-        settings.optimism,
-        _checked(tiebreak) if callable(tiebreak) else tiebreak,
-        tie_keys(tiebreak, settings.seed, settings.runs, threads),
-        starts,
-        dual_init,
-        saved,
-        threads,
+) -> _core.Batch:
+    runs, tiebreak = len(settings.runs), settings.tiebreak
+    request = Request(
+        payoffs=payoffs.reshape(-1, *payoffs.shape[-2:]),
+        rounds=settings.rounds,
+        alternating=settings.algorithm == "afp",
+        optimism=settings.optimism,
+        tie_keys=tie_keys(tiebreak, settings.seed, settings.runs, threads),
+        starts=_as_rows(starts, runs),
+        dual_init=settings.dual_init and _as_rows(settings.dual_init, runs),
+        saved=saved,
+        threads=threads,
     )
+    if settings.regularizer is not None and settings.step_size is not None:
+        return _core.Batch.regularized(request, settings.regularizer, settings.step_size)
+    return _core.Batch.exact(request, checked_rule(tiebreak) if callable(tiebreak) else tiebreak)
 
 
 def _as_rows(pair: tuple[Floats, Floats], runs: int) -> tuple[Floats, Floats]:
-    """The engine takes one row, a row per run, or a row per job."""
-
     def rows(array: Floats) -> Floats:
         if array.ndim == 3:
             array = np.broadcast_to(array, (len(array), runs, array.shape[-1]))
@@ -67,7 +73,7 @@ def _as_rows(pair: tuple[Floats, Floats], runs: int) -> tuple[Floats, Floats]:
     return rows(pair[0]), rows(pair[1])
 
 
-def _checked(rule: TieRule) -> TieRule:
+def checked_rule(rule: TieRule) -> TieRule:
     """`rule`, returning the position of its action among the tied ones."""
 
     def position(player: int, t: int, tied: tuple[int, ...]) -> int:

@@ -4,7 +4,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fictplay._record import records_all
 from fictplay._settings import Settings
 
 
@@ -48,9 +47,3 @@ def state_fields(settings: Settings, sizes: tuple[int, ...]) -> dict[str, Field]
         return fields | {"regularized": Field(np.float64, (3 * sum(sizes) + 1,))}
     fields |= _both("counts", np.int64, sizes)
     return fields | {"earned": Field(np.int64, (2,)), "opening_payoff": Field(np.float64)}
-
-
-def energy_is_shifted_regret(settings: Settings) -> bool:
-    """Whether `energy[t + 1]` is `regret[t]` throughout, so that the engine need not write it."""
-    simultaneous = settings.algorithm != "afp" and settings.dual_init is None
-    return simultaneous and records_all(settings.record, settings.rounds)

@@ -1,23 +1,20 @@
 """`Learner`: one player of fictitious play, for a loop that the caller owns."""
 
-import functools
 import math
 import operator
-from decimal import Decimal
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from fictplay import _core
 from fictplay._arrays import real_array
-from fictplay._engine import _checked
+from fictplay._engine import checked_rule
 from fictplay._memory import require_memory
 from fictplay._options import whole_number
 from fictplay._settings import read_optimism, read_seed, read_tiebreak
 from fictplay._starts import tie_keys
 from fictplay._types import Floats, Seed, TieRule
 
-# The engine's meaning of a simple fraction: p * q is under this.
-_SIMPLE = 2**44
 # Ever new denominators, as in 1/t, would otherwise slow every later round.
 _MAX_ODD_DENOMINATOR = 2**256
 _BYTES_PER_ACTION = 200
@@ -68,7 +65,8 @@ class Learner:
         size = whole_number("actions", actions, 1)
         require_memory(_BYTES_PER_ACTION * size, f"a learner with {size:,} actions", "use fewer")
         alpha = read_optimism(optimism, "ofp")
-        self._optimism = _fraction(alpha) or alpha.as_integer_ratio()
+        [numerator], denominator = _numerators([alpha], 1)
+        self._optimism = numerator, denominator
         self._tiebreak = read_tiebreak(tiebreak)
         self._init = None if init is None else whole_number("init", init, 0, size - 1)
         self._player = whole_number("player", player, 0, 1)
@@ -128,10 +126,10 @@ class Learner:
             return scores.index(best)
         tied = tuple(action for action, score in enumerate(scores) if score == best)
         if callable(self._tiebreak):
-            return tied[_checked(self._tiebreak)(self._player, self._round, tied)]
+            return tied[checked_rule(self._tiebreak)(self._player, self._round, tied)]
         if self._tiebreak == "reverse":
             return tied[-1]
-        return tied[_random_position(self._tie_key, self._player, self._round, len(tied))]
+        return tied[_core.tie_choice(self._tie_key, self._player, self._round, len(tied))]
 
 
 def _read_vector(given: ArrayLike, size: int) -> list[float]:
@@ -149,44 +147,12 @@ def _read_vector(given: ArrayLike, size: int) -> list[float]:
     return list(vector.tolist())
 
 
-def _random_position(key: int, player: int, t: int, count: int) -> int:
-    """The engine's `tie_choice`, a SplitMix64 output, so that self-play matches `simulate`."""
-    bits = (key + (2 * t + player) * 0x9E3779B97F4A7C15) % 2**64
-    bits = (bits ^ bits >> 30) * 0xBF58476D1CE4E5B9 % 2**64
-    bits = (bits ^ bits >> 27) * 0x94D049BB133111EB % 2**64
-    return (bits ^ bits >> 31) * count >> 64
-
-
 def _numerators(values: list[float], denominator: int) -> tuple[list[int], int]:
     """`values` as integers over a multiple of `denominator`, and that multiple."""
-    if all(map(float.is_integer, values)):
-        return [int(value) * denominator for value in values], denominator
-    ratios = []
-    for value in values:
-        if (ratio := _fraction(value)) is None:
-            break
-        ratios.append(ratio)
-    common = math.lcm(denominator, *{q for _, q in ratios})
-    if len(ratios) < len(values) or common // (common & -common) > _MAX_ODD_DENOMINATOR:
-        ratios = list(map(float.as_integer_ratio, values))
-        common = math.lcm(denominator, max(q for _, q in ratios))
+    if reading := _core.read_fractions(values, None):
+        common = math.lcm(denominator, reading[1])
+        if common // (common & -common) <= _MAX_ODD_DENOMINATOR:
+            return [p * (common // reading[1]) for p in reading[0]], common
+    ratios = list(map(float.as_integer_ratio, values))
+    common = math.lcm(denominator, max(q for _, q in ratios))
     return [p * (common // q) for p, q in ratios], common
-
-
-@functools.lru_cache(maxsize=2**14)
-def _fraction(value: float) -> tuple[int, int] | None:
-    """The short decimal or simple fraction that `value` is nearest to, as the engine reads it."""
-    if value.is_integer():
-        return int(value), 1
-    if float(text := f"{value:.11g}") == value:
-        return Decimal(text).as_integer_ratio()
-    # Continued-fraction convergents. `Fraction.limit_denominator` is several times slower.
-    dividend, divisor = value.as_integer_ratio()
-    last_p, last_q, p, q = 0, 1, 1, 0
-    while abs(p) * q < _SIMPLE:
-        if q and p / q == value:
-            return p, q
-        whole, remainder = divmod(dividend, divisor)
-        last_p, last_q, p, q = p, q, whole * p + last_p, whole * q + last_q
-        dividend, divisor = divisor, remainder
-    return Decimal(text).as_integer_ratio() if float(text := f"{value:.15g}") == value else None

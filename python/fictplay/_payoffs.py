@@ -2,7 +2,6 @@
 
 from typing import Any, NamedTuple
 
-
 from fictplay._arrays import real_array
 from fictplay._constant_sum import constant_sum_payoffs
 from fictplay._types import Floats, Labels

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from fictplay._engine import Checkpoint, allocate, start_engine
-from fictplay._fields import energy_is_shifted_regret, state_fields, trace_fields
+from fictplay._fields import state_fields, trace_fields
 from fictplay._memory import require_memory
 from fictplay._payoffs import Payoffs, read_payoffs
 from fictplay._progress import Progress
@@ -79,8 +79,6 @@ class Simulation:
         self._shape = payoffs.matrix.shape
         self._jobs = math.prod(self._shape[:-2]) * len(settings.runs)
         self._fields = trace_fields(settings, self._shape[-2:])
-        if energy_is_shifted_regret(settings):
-            del self._fields["energy"]
         self._times = recorded_rounds(settings.record, settings.rounds)
         self._checkpoint = earlier._checkpoint if earlier else None
         # The engine has its own copy. A large game's second one waits until that is freed.
@@ -91,10 +89,14 @@ class Simulation:
             self._payoffs = payoffs = payoffs._replace(matrix=copy)
         self._engine = start_engine(payoffs.matrix, settings, starts, self._checkpoint, threads)
         if earlier is not None:
-            # A log grid from elsewhere may lack rounds, which can no longer be recorded.
+            # An interrupted run has the sparser log grid of the horizon it was meant to reach.
             self._times = self._times[
                 (self._times > earlier.rounds) | np.isin(self._times, earlier.t)
             ]
+        simultaneous = settings.algorithm != "afp" and settings.dual_init is None
+        if simultaneous and len(self._times) == settings.rounds + 1:
+            # Energy is then regret one round later, which `Result` works out on request.
+            del self._fields["energy"]
         self._traces = allocate(self._fields, self._jobs, len(self._times))
         if earlier is not None:
             self._copy_traces(earlier)

@@ -48,7 +48,7 @@ def read_record(record: Any, first: int, last: int) -> Record:
     return frozen(times)
 
 
-def records_all(record: Record, rounds: int) -> bool:
+def _records_all(record: Record, rounds: int) -> bool:
     return isinstance(record, str) and (
         record == "all" or (record == "auto" and rounds <= _AUTO_LIMIT)
     )
@@ -56,7 +56,7 @@ def records_all(record: Record, rounds: int) -> bool:
 
 def recorded_count(record: Record, rounds: int) -> int:
     """`len(recorded_rounds(...))`, without building a list that may not fit in memory."""
-    return rounds + 1 if records_all(record, rounds) else len(recorded_rounds(record, rounds))
+    return rounds + 1 if _records_all(record, rounds) else len(recorded_rounds(record, rounds))
 
 
 def recorded_rounds(record: Record, rounds: int) -> Integers:
@@ -64,7 +64,7 @@ def recorded_rounds(record: Record, rounds: int) -> Integers:
         return record[record <= rounds]
     if record == "final":
         return np.array([rounds], dtype=np.int64)
-    if records_all(record, rounds) or rounds <= _LOG_POINTS:
+    if _records_all(record, rounds) or rounds <= _LOG_POINTS:
         return np.arange(rounds + 1, dtype=np.int64)
     grid = _log_grid()
     chosen = grid[grid < rounds][: _LOG_POINTS - 1]

@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import os
+import tokenize
 import zipfile
 import zlib
 from pathlib import Path
@@ -33,6 +34,8 @@ _SUMMARY = ("row_strategy", "col_strategy", "gap", "value_bounds", "row_init", "
 _DAMAGE = (
     zipfile.BadZipFile,
     zlib.error,
+    tokenize.TokenError,
+    SyntaxError,
     EOFError,
     KeyError,
     NotImplementedError,

@@ -77,10 +77,11 @@ impl Run {
         &self,
         track: usize,
         actions: &[u32],
+        bounds: &Bounds,
         rounds: u64,
         keys: &mut [K],
     ) -> Base {
-        let (side, bounds, offset) = (track % 2, &self.game.bounds, self.offset(track));
+        let (side, offset) = (track % 2, self.offset(track));
         let gained = &self.state.gained[side];
         let total = |&action: &u32| gained[action as usize] + offset.whole[action as usize];
         let leader = actions.iter().map(total).max().unwrap_or(0);

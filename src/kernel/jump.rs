@@ -166,7 +166,7 @@ impl<K: Lane> Track<K> {
     ) -> Self {
         let actions = &board.actions[index % 2];
         let mut keys = Aligned::zeroed(Aligned::<K>::padded(actions.len()));
-        *base = run.load(index, actions, rounds, &mut keys);
+        *base = run.load(index, actions, &run.game.bounds, rounds, &mut keys);
         let ranks = &run.offset(index).rank;
         let mut places = vec![0; ranks.len()];
         for (place, &action) in actions.iter().enumerate() {

@@ -12,7 +12,7 @@ use std::sync::Arc;
 
 use crate::board::{AnyBoard, Board, with_board};
 use crate::error::Result;
-use crate::game::{Game, SHORTEST_BLOCK, WORTHWHILE_BLOCK};
+use crate::game::{Bounds, Game, SHORTEST_BLOCK, WORTHWHILE_BLOCK};
 use crate::pool::Worker;
 use crate::recorder::{Detail, Recorder};
 use crate::rules::Tiebreak;
@@ -133,9 +133,9 @@ impl<'t, 'w> Group<'_, 't, 'w> {
         let small = (0..2).all(|side| boards[0].actions(side).len() <= tiny::MAX_SIZE);
         if !(small && self.runs.iter().all(plain)) {
             self.interleave(boards, end)
-        } else if self.longest_block::<i32>(0) >= WORTHWHILE_BLOCK {
+        } else if tiny::longest_block::<i32>(self) >= WORTHWHILE_BLOCK {
             tiny::play::<i32>(self, boards, end)
-        } else if self.longest_block::<i64>(0) >= SHORTEST_BLOCK {
+        } else if tiny::longest_block::<i64>(self) >= SHORTEST_BLOCK {
             tiny::play::<i64>(self, boards, end)
         } else {
             self.interleave(boards, end)
@@ -172,10 +172,13 @@ impl<'t, 'w> Group<'_, 't, 'w> {
     }
 
     /// The most rounds to step at once in lanes of `K`, with `actions` to update per run.
-    fn longest_block<K: Lane>(&self, actions: usize) -> u64 {
+    fn longest_block<K: Lane>(&self, actions: usize, bounds: fn(&Bounds) -> Bounds) -> u64 {
         let between_ticks = WORK_BETWEEN_TICKS / ((actions + 16) * self.runs.len()) as u64;
-        let blocks = self.runs.iter().map(|run| run.game.bounds.block::<K>());
-        blocks.fold(between_ticks.max(SHORTEST_BLOCK).max(1), u64::min)
+        let blocks = self
+            .runs
+            .iter()
+            .map(|run| bounds(&run.game.bounds).block::<K>());
+        blocks.fold(between_ticks.max(SHORTEST_BLOCK), u64::min)
     }
 
     fn finish_block(&mut self, rounds: u64) -> Result<()> {

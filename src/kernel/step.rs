@@ -36,7 +36,7 @@ fn play_interleaved<T: Lane, const G: usize>(
 ) -> Result<usize> {
     let logging = group.recorder.detail != Detail::Nothing;
     let optimism = group.runs[0].game.rules.optimism;
-    let longest = group.longest_block::<T>(boards[0].size(0) + boards[0].size(1));
+    let longest = group.longest_block::<T>(boards[0].size(0) + boards[0].size(1), Clone::clone);
     let longest = longest.min(end - group.round());
     let mut lanes = Lanes::new(group.runs, boards, logging, CHUNK.min(longest as usize));
     while group.round() < end {
@@ -211,7 +211,7 @@ impl<'a, T: Lane, const G: usize> Lanes<'a, T, G> {
                         if loaded && track == side {
                             run.settle(side, actions, bases[side], keys);
                         }
-                        bases[track] = run.load(track, actions, rounds, keys);
+                        bases[track] = run.load(track, actions, &run.game.bounds, rounds, keys);
                     });
                 }
                 self.log[slot::<T>(0, side, index)] =

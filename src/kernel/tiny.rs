@@ -1,12 +1,14 @@
 //! Plays games of a few actions with a different run in each lane.
 //!
 //! Each payoff is a vector over the runs, so a row of feedback is chosen by blending and nothing
-//! moves between lanes.
+//! moves between lanes. Unless the leading keys are logged, gains are measured from those of one's
+//! first action, whose key then needs no work.
 
 use super::Group;
 use super::block::{Base, TRACKS};
 use crate::board::{AnyBoard, with_board};
 use crate::error::Result;
+use crate::game::Bounds;
 use crate::recorder::{CHUNK, Detail, Log};
 use crate::rules::Rules;
 use crate::simd::{Aligned, Lane, Routine, Vector};
@@ -19,6 +21,7 @@ const FIELDS: usize = 4;
 /// Vectors over the runs. Games are padded to `size` actions a side.
 struct Lanes<K> {
     lanes: usize,
+    relative: bool,
     /// By side, the opponent's action, and own action.
     feedback: Aligned<K>,
     bonus: Aligned<K>,
@@ -29,6 +32,10 @@ struct Lanes<K> {
     held: Aligned<K>,
     counts: Aligned<K>,
     log: Aligned<K>,
+}
+
+pub fn longest_block<K: Lane>(group: &Group) -> u64 {
+    group.longest_block::<K>(0, Bounds::relative)
 }
 
 /// Plays runs that cannot tie, and whose boards have one size, until `end`.
@@ -53,7 +60,7 @@ fn play_sized<K: Lane, const N: usize>(
     let logging = group.recorder.detail != Detail::Nothing;
     let rules = group.runs[0].game.rules;
     let mut lanes = Lanes::<K>::new::<N>(boards, group.level.lanes::<K>(), logging);
-    let longest = group.longest_block::<K>(N);
+    let longest = longest_block::<K>(group);
     let mut bases = vec![[Base::default(); TRACKS]; boards.len()];
     while group.round() < end {
         let (first, rounds) = (group.round(), longest.min(end - group.round()));
@@ -67,9 +74,11 @@ fn play_sized<K: Lane, const N: usize>(
                 first_round,
                 entries,
             };
-            match rules.optimism.is_zero() {
-                true => K::dispatch(group.level, Blends::<_, N, false>(rounds)),
-                false => K::dispatch(group.level, Blends::<_, N, true>(rounds)),
+            match (rules.optimism.is_zero(), logging) {
+                (true, true) => K::dispatch(group.level, Blends::<_, N, false, 0>(rounds)),
+                (true, false) => K::dispatch(group.level, Blends::<_, N, false, 1>(rounds)),
+                (false, true) => K::dispatch(group.level, Blends::<_, N, true, 0>(rounds)),
+                (false, false) => K::dispatch(group.level, Blends::<_, N, true, 1>(rounds)),
             }
             if logging {
                 let width = lanes.lanes;
@@ -87,7 +96,7 @@ fn play_sized<K: Lane, const N: usize>(
                 group.recorder.record(group.runs, &log, group.level);
             }
         }
-        lanes.settle::<N>(group, boards, &bases);
+        lanes.settle::<N>(group, boards, rounds, &bases);
         group.finish_block(rounds)?;
     }
     Ok(())
@@ -102,11 +111,14 @@ impl<K: Lane> Lanes<K> {
             with_board!(boards.get(lane).unwrap_or(&boards[0]), |board| {
                 for side in 0..2 {
                     for opposing in 0..board.size(1 - side) {
-                        for own in 0..board.size(side) {
-                            let at = ((side * N + opposing) * N + own) * lanes + lane;
-                            feedback[at] =
-                                K::narrow(board.feedback[side].row(opposing)[own].wide());
-                            bonus[at] = K::narrow(board.feedback[side].bonus(opposing)[own].wide());
+                        let table = &board.feedback[side];
+                        let rows = [table.row(opposing), table.bonus(opposing)];
+                        for (vectors, row) in [&mut feedback, &mut bonus].into_iter().zip(rows) {
+                            let origin = if logging { 0 } else { row[0].wide() };
+                            for own in 0..board.size(side) {
+                                let at = ((side * N + opposing) * N + own) * lanes + lane;
+                                vectors[at] = K::narrow(row[own].wide() - origin);
+                            }
                         }
                     }
                 }
@@ -114,6 +126,7 @@ impl<K: Lane> Lanes<K> {
         }
         Self {
             lanes,
+            relative: !logging,
             feedback,
             bonus,
             keys: vectors(2 * N),
@@ -138,7 +151,13 @@ impl<K: Lane> Lanes<K> {
                 [0, 1].map(|side| board.place(side, run.last_play(side, board.actions(side))));
             for side in 0..2 {
                 let mut keys = [K::default(); N];
-                bases[index][side] = run.load(side, board.actions(side), rounds, &mut keys);
+                bases[index][side] = run.load(
+                    side,
+                    board.actions(side),
+                    &run.game.bounds.relative(),
+                    rounds,
+                    &mut keys,
+                );
                 let best = keys.into_iter().max().unwrap_or_default();
                 for (own, key) in keys.into_iter().enumerate() {
                     let at = (side * N + own) * self.lanes + lane;
@@ -166,19 +185,42 @@ impl<K: Lane> Lanes<K> {
         &self,
         group: &mut Group,
         boards: &[&AnyBoard],
+        rounds: u64,
         bases: &[[Base; TRACKS]],
     ) {
         for (lane, run) in group.runs.iter_mut().enumerate() {
+            let of = |vectors: &[K], side: usize| -> [K; N] {
+                std::array::from_fn(|own| vectors[(side * N + own) * self.lanes + lane])
+            };
+            // The first action's plays are the ones that the kernel did not count.
+            let mut counts =
+                [0, 1].map(|side| of(&self.counts, side).map(|count| count.wide() as u64));
+            counts
+                .iter_mut()
+                .for_each(|counts| counts[0] = rounds - counts.iter().sum::<u64>());
             for side in 0..2 {
                 let actions = boards[lane].actions(side);
-                let of = |vectors: &[K]| -> [K; N] {
-                    std::array::from_fn(|own| vectors[(side * N + own) * self.lanes + lane])
-                };
-                run.settle(side, actions, bases[lane][side], &of(&self.keys));
-                for (&action, count) in actions.iter().zip(of(&self.counts)) {
-                    run.state.counts[side][action as usize] += count.wide() as u64;
+                run.settle(side, actions, bases[lane][side], &of(&self.keys, side));
+                let first_gain: i128 = with_board!(boards[lane], |board| {
+                    let gain =
+                        |opposing| (board.feedback[side].row(opposing)[0] >> board.shift).wide();
+                    let plays = counts[1 - side]
+                        .iter()
+                        .take(board.size(1 - side))
+                        .enumerate();
+                    plays
+                        .map(|(opposing, &count)| i128::from(count) * gain(opposing))
+                        .sum()
+                });
+                for (&action, count) in actions.iter().zip(counts[side]) {
+                    run.state.counts[side][action as usize] += count;
+                    run.state.gained[side][action as usize] +=
+                        first_gain * i128::from(self.relative);
                 }
-                let last = actions.iter().zip(of(&self.held)).max_by_key(|pair| pair.1);
+                let last = actions
+                    .iter()
+                    .zip(of(&self.held, side))
+                    .max_by_key(|pair| pair.1);
                 run.state.last[side] = last.map(|(&action, _)| action as usize);
             }
         }
@@ -192,9 +234,12 @@ struct Rounds<'a, K> {
     entries: usize,
 }
 
-struct Blends<'a, K, const N: usize, const BONUS: bool>(Rounds<'a, K>);
+/// `FIRST` is the first action whose key moves.
+struct Blends<'a, K, const N: usize, const BONUS: bool, const FIRST: usize>(Rounds<'a, K>);
 
-impl<K: Lane, const N: usize, const BONUS: bool> Routine<K> for Blends<'_, K, N, BONUS> {
+impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
+    for Blends<'_, K, N, BONUS, FIRST>
+{
     type Output = ();
 
     #[inline(always)]
@@ -215,10 +260,12 @@ impl<K: Lane, const N: usize, const BONUS: bool> Routine<K> for Blends<'_, K, N,
             let best = [largest(held[0]), largest(held[1])];
             for side in 0..2 {
                 let opponent = (held[1 - side], best[1 - side]);
-                for own in 0..N {
+                for own in 1..N {
                     let count = counts[side][own];
                     counts[side][own] =
                         held[side][own].select_equal(best[side], count.add(one), count);
+                }
+                for own in FIRST..N {
                     let gain = against(feedback, side, own, opponent);
                     keys[side][own] = keys[side][own].add(gain);
                     if BONUS {
@@ -231,7 +278,9 @@ impl<K: Lane, const N: usize, const BONUS: bool> Routine<K> for Blends<'_, K, N,
                     }
                 }
             }
-            if let Some(entry) = log.next() {
+            if FIRST == 0
+                && let Some(entry) = log.next()
+            {
                 write(entry, [[largest(keys[0]), largest(keys[1])], best]);
             }
         }

@@ -135,7 +135,8 @@ impl Reading {
     }
 }
 
-fn extremes(payoffs: &[f64]) -> Result<(f64, f64)> {
+/// The lowest and the highest payoff.
+pub fn extremes(payoffs: &[f64]) -> Result<(f64, f64)> {
     // Independent accumulators let the compiler vectorise.
     let (mut low, mut high, mut poison) = ([f64::MAX; 8], [f64::MIN; 8], [0.0; 8]);
     let mut absorb = |chunk: &[f64]| {
@@ -159,7 +160,8 @@ fn extremes(payoffs: &[f64]) -> Result<(f64, f64)> {
     Ok((low, high))
 }
 
-fn exact_reading(payoffs: &[f64], largest: f64) -> Option<Fractions> {
+/// The payoffs as exact numbers, if they have such a reading. `largest` is their magnitude.
+pub fn exact_reading(payoffs: &[f64], largest: f64) -> Option<Fractions> {
     let plain = Fractions::of(payoffs);
     let convincing = |fractions: &Fractions| match fractions.denominator {
         1 => largest <= two_to(53),

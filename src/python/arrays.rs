@@ -8,7 +8,19 @@ use pyo3::exceptions::PyKeyError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
+use crate::batch::Starts;
 use crate::traces::{Trace, Traces};
+
+pub type Pair<'py> = (PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f64>);
+
+pub fn read_starts(strategies: Pair, dual_init: Option<Pair>, tie_keys: Vec<u64>) -> Starts {
+    let copy = |(row, col): Pair| [owned(&row), owned(&col)];
+    Starts {
+        strategies: copy(strategies),
+        dual_init: dual_init.map(copy),
+        tie_keys,
+    }
+}
 
 pub fn owned<T: Element + Clone>(array: &PyReadonlyArray2<T>) -> Array2<T> {
     array.as_array().as_standard_layout().into_owned()
@@ -80,6 +92,7 @@ impl<'py> Outputs<'py> {
             counts: ["row_counts", "col_counts"].map(|name| integers.take(name)),
             earned: integers.take("earned"),
             opening_payoff: floats.take("opening_payoff"),
+            regularized: floats.take("regularized"),
         }
     }
 }

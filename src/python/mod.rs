@@ -1,12 +1,15 @@
 //! The `fictplay._core` module: arrays in, arrays out, and errors mapped to exceptions.
 
 mod arrays;
+mod cycle;
 mod host;
+mod numbers;
 mod simulation;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
 
+use crate::batch::{Machine, Method};
 use crate::error::Error;
 use crate::simd::Level;
 
@@ -25,10 +28,22 @@ fn level(_: Python) -> PyResult<Level> {
     Ok(Level::capped(cap.as_deref())?)
 }
 
+fn machine(py: Python, threads: usize) -> PyResult<Machine> {
+    Ok(Machine {
+        level: level(py)?,
+        threads,
+        method: Method::Fastest,
+    })
+}
+
 #[pymodule]
 mod _core {
     use super::*;
 
+    #[pymodule_export]
+    use super::cycle::find_cycle;
+    #[pymodule_export]
+    use super::numbers::{read_exact_payoffs, read_fractions, tie_choice};
     #[pymodule_export]
     use super::simulation::{Batch, draw_runs};
 

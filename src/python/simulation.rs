@@ -1,21 +1,19 @@
-//! Bindings for unregularised play.
+//! Bindings for `simulate`.
 
 use ndarray::Array2;
-use numpy::{
-    IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3,
-};
+use numpy::{IntoPyArray, PyArray1, PyArray2, PyReadonlyArray1, PyReadonlyArray3};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::arrays::{Outputs, entry, owned, pair};
+use super::arrays::{Outputs, Pair, entry, pair, read_starts};
 use super::host::PythonHost;
-use crate::batch::{self, Leg, Machine, Method, Saved, Starts};
+use crate::batch::{self, Leg, Saved};
+use crate::ftrl;
 use crate::pool::for_each;
 use crate::random::draw_run;
 use crate::rules::{Rules, Tiebreak};
 
-pub type Pair<'py> = (PyReadonlyArray2<'py, f64>, PyReadonlyArray2<'py, f64>);
 type Drawn<'py> = (
     Bound<'py, PyArray2<f64>>,
     Bound<'py, PyArray2<f64>>,
@@ -75,60 +73,109 @@ pub fn built_in_tiebreak(name: &str) -> PyResult<Tiebreak> {
     }
 }
 
+enum Engine {
+    Exact(batch::Batch),
+    Regularized(ftrl::Batch),
+}
+
+/// The constructors convert the payoffs while the GIL is held, and keep no reference to any array.
 #[pyclass(module = "fictplay._core")]
 pub struct Batch {
-    batch: batch::Batch,
+    engine: Engine,
     tiebreak: Option<Py<PyAny>>,
+}
+
+#[derive(FromPyObject)]
+struct Request<'py> {
+    payoffs: PyReadonlyArray3<'py, f64>,
+    rounds: u64,
+    alternating: bool,
+    optimism: f64,
+    tie_keys: PyReadonlyArray1<'py, u64>,
+    starts: Pair<'py>,
+    dual_init: Option<Pair<'py>>,
+    saved: Option<(u64, Bound<'py, PyDict>)>,
+    threads: usize,
 }
 
 #[pymethods]
 impl Batch {
-    /// Converts the payoffs before the GIL is released, and keeps no reference to any array.
-    #[new]
-    #[expect(clippy::too_many_arguments)]
-    fn new(
-        py: Python,
-        payoffs: PyReadonlyArray3<f64>,
-        rounds: u64,
-        alternating: bool,
-        optimism: f64,
-        tiebreak: Bound<PyAny>,
-        tie_keys: PyReadonlyArray1<u64>,
-        starts: Pair,
-        dual_init: Option<Pair>,
-        saved: Option<(u64, Bound<PyDict>)>,
-        threads: usize,
-    ) -> PyResult<Self> {
+    #[staticmethod]
+    fn exact(py: Python, request: Request, tiebreak: Bound<PyAny>) -> PyResult<Self> {
         let (rule, tiebreak) = match tiebreak.is_callable() {
             true => (Tiebreak::Host, Some(tiebreak.unbind())),
             false => (built_in_tiebreak(&tiebreak.extract::<String>()?)?, None),
         };
-        let rules = Rules::new(alternating, optimism, rule)?;
-        let starts = Starts {
-            strategies: [owned(&starts.0), owned(&starts.1)],
-            dual_init: dual_init.map(|(row, col)| [owned(&row), owned(&col)]),
-            tie_keys: tie_keys.as_array().to_vec(),
+        let rules = Rules::new(request.alternating, request.optimism, rule)?;
+        let starts = read_starts(
+            request.starts,
+            request.dual_init,
+            request.tie_keys.as_array().to_vec(),
+        );
+        let saved = request.saved.map(|(round, state)| {
+            PyResult::Ok(Saved {
+                round,
+                counts: pair(&state, "counts")?,
+                actions: pair(&state, "actions")?,
+                earned: entry(&state, "earned")?,
+                opening_payoff: entry(&state, "opening_payoff")?,
+                peak: saved_peak(&state)?,
+            })
+        });
+        let (saved, machine) = (saved.transpose()?, super::machine(py, request.threads)?);
+        let payoffs = request.payoffs.as_array();
+        let batch = PythonHost::default()
+            .attend(|host| batch::Batch::new(payoffs, rules, starts, saved, machine, host))?;
+        batch.check_rounds(request.rounds)?;
+        let engine = Engine::Exact(batch);
+        Ok(Self { engine, tiebreak })
+    }
+
+    #[staticmethod]
+    fn regularized(
+        py: Python,
+        request: Request,
+        regularizer: &str,
+        step_size: f64,
+    ) -> PyResult<Self> {
+        let rules = ftrl::Rules {
+            alternating: request.alternating,
+            optimism: request.optimism,
+            regularizer: match regularizer {
+                "entropy" => ftrl::Regularizer::Entropy,
+                "euclidean" => ftrl::Regularizer::Euclidean,
+                _ => {
+                    return Err(PyValueError::new_err(format!(
+                        "unknown regularizer {regularizer:?}"
+                    )));
+                }
+            },
+            step_size,
         };
-        let saved = saved
-            .map(|(round, state)| read_saved(round, &state))
-            .transpose()?;
-        let machine = Machine {
-            level: super::level(py)?,
-            threads,
-            method: Method::Fastest,
-        };
-        let batch = PythonHost::default().attend(|host| {
-            batch::Batch::new(payoffs.as_array(), rules, starts, saved, machine, host)
-        })?;
-        batch.check_rounds(rounds)?;
-        Ok(Self { batch, tiebreak })
+        let starts = read_starts(
+            request.starts,
+            request.dual_init,
+            request.tie_keys.as_array().to_vec(),
+        );
+        let saved = request.saved.map(|(round, state)| {
+            PyResult::Ok(ftrl::Saved {
+                round,
+                state: entry(&state, "regularized")?,
+                peak: saved_peak(&state)?,
+            })
+        });
+        let (saved, machine) = (saved.transpose()?, super::machine(py, request.threads)?);
+        let batch = ftrl::Batch::new(request.payoffs.as_array(), rules, starts, saved, machine)?;
+        batch.check_rounds(request.rounds)?;
+        Ok(Self {
+            engine: Engine::Regularized(batch),
+            tiebreak: None,
+        })
     }
 
     /// Plays through round `until`, writing the rounds `times` to `traces` and the last to `last`.
-    #[expect(clippy::too_many_arguments)]
     fn advance(
         &mut self,
-        py: Python,
         until: u64,
         times: PyReadonlyArray1<u64>,
         traces: Bound<PyDict>,
@@ -136,6 +183,7 @@ impl Batch {
         finish: bool,
         progress: Option<Py<PyAny>>,
     ) -> PyResult<()> {
+        let py = traces.py();
         let (mut traces, mut last) = (Outputs::borrow(&traces)?, Outputs::borrow(&last)?);
         let leg = Leg {
             until,
@@ -148,20 +196,16 @@ impl Batch {
             progress,
             self.tiebreak.as_ref().map(|rule| rule.clone_ref(py)),
         );
-        py.detach(|| host.attend(|host| self.batch.advance(leg, host)))
+        py.detach(|| {
+            host.attend(|host| match &mut self.engine {
+                Engine::Exact(batch) => batch.advance(leg, host),
+                Engine::Regularized(batch) => batch.advance(leg, host),
+            })
+        })
     }
 }
 
-fn read_saved(round: u64, state: &Bound<PyDict>) -> PyResult<Saved> {
-    let peak = state
-        .contains("peak_regret")?
-        .then(|| entry(state, "peak_regret"));
-    Ok(Saved {
-        round,
-        counts: pair(state, "counts")?,
-        actions: pair(state, "actions")?,
-        earned: entry(state, "earned")?,
-        opening_payoff: entry(state, "opening_payoff")?,
-        peak: peak.transpose()?,
-    })
+fn saved_peak(state: &Bound<PyDict>) -> PyResult<Option<Array2<f64>>> {
+    let kept = state.contains("peak_regret")?;
+    kept.then(|| entry(state, "peak_regret")).transpose()
 }

@@ -32,6 +32,8 @@ pub(crate) trait Vector: Copy {
     fn max(self, other: Self) -> Self;
     /// `yes` in the lanes where `self == other`, and `no` elsewhere.
     fn select_equal(self, other: Self, yes: Self, no: Self) -> Self;
+    /// `self * factor + addend`, rounded once, on 64-bit lanes that hold the bits of doubles.
+    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self;
     /// Writes the largest lane of vector `i`, of at most 8, to `target[i * Lane::SLOT]`.
     ///
     /// # Safety

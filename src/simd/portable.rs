@@ -44,6 +44,19 @@ impl<T: Lane, const N: usize> Vector for Portable<T, N> {
     }
 
     #[inline(always)]
+    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
+        Self(std::array::from_fn(|k| {
+            let double = |vector: Self| f64::from_bits(vector.0[k].wide() as u64);
+            T::narrow(
+                double(self)
+                    .mul_add(double(factor), double(addend))
+                    .to_bits()
+                    .into(),
+            )
+        }))
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for (slot, vector) in vectors.iter().take(8).enumerate() {
             let largest = vector.0.into_iter().fold(vector.0[0], Ord::max);

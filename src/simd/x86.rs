@@ -9,7 +9,9 @@ use std::marker::PhantomData;
 use super::{Isa, Lane, Routine, Vector};
 
 pub fn detect() -> impl Iterator<Item = Isa> {
-    let avx2 = is_x86_feature_detected!("avx2") && is_x86_feature_detected!("bmi2");
+    let avx2 = is_x86_feature_detected!("avx2")
+        && is_x86_feature_detected!("bmi2")
+        && is_x86_feature_detected!("fma");
     let avx512 = avx2
         && is_x86_feature_detected!("avx512f")
         && is_x86_feature_detected!("avx512bw")
@@ -20,12 +22,12 @@ pub fn detect() -> impl Iterator<Item = Isa> {
         .flatten()
 }
 
-#[target_feature(enable = "avx2,bmi2")]
+#[target_feature(enable = "avx2,bmi2,fma")]
 pub fn with_avx2<T: Lane, R: Routine<T>>(routine: R) -> R::Output {
     routine.run::<Avx2<T>>()
 }
 
-#[target_feature(enable = "avx2,bmi2,avx512f,avx512bw,avx512dq,avx512vl")]
+#[target_feature(enable = "avx2,bmi2,fma,avx512f,avx512bw,avx512dq,avx512vl")]
 pub fn with_avx512<T: Lane, R: Routine<T>>(routine: R) -> R::Output {
     routine.run::<Avx512<T>>()
 }
@@ -137,6 +139,15 @@ impl<T: Lane> Vector for Avx2<T> {
     }
 
     #[inline(always)]
+    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
+        vector!(_mm256_castpd_si256(_mm256_fmadd_pd(
+            _mm256_castsi256_pd(self.0),
+            _mm256_castsi256_pd(factor.0),
+            _mm256_castsi256_pd(addend.0)
+        )))
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for half in 0..vectors.len().div_ceil(4).min(2) {
             // Repeating vectors to fill the tree lets the compiler merge its equal branches.
@@ -230,6 +241,15 @@ impl<T: Lane> Vector for Avx512<T> {
             _mm512_mask_blend_epi32(_mm512_cmpeq_epi32_mask(self.0, other.0), no.0, yes.0),
             _mm512_mask_blend_epi64(_mm512_cmpeq_epi64_mask(self.0, other.0), no.0, yes.0),
         )
+    }
+
+    #[inline(always)]
+    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
+        vector!(_mm512_castpd_si512(_mm512_fmadd_pd(
+            _mm512_castsi512_pd(self.0),
+            _mm512_castsi512_pd(factor.0),
+            _mm512_castsi512_pd(addend.0)
+        )))
     }
 
     #[inline(always)]

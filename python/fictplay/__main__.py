@@ -1,0 +1,5 @@
+import sys
+
+from fictplay._cli import main
+
+sys.exit(main())

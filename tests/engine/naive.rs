@@ -1,0 +1,115 @@
+//! The dynamics straight from their definition, in rational arithmetic.
+
+use fictplay::random::tie_choice;
+use fictplay::rules::Tiebreak;
+
+pub type Rational = num_rational::Ratio<i128>;
+pub type Vectors = [Vec<Rational>; 2];
+
+#[derive(Debug, Clone)]
+pub struct Case {
+    pub payoffs: Vec<Vec<Rational>>,
+    pub alternating: bool,
+    pub optimism: Rational,
+    pub tiebreak: Tiebreak,
+    pub starts: Vectors,
+    pub dual_init: Option<Vectors>,
+    pub tie_key: u64,
+}
+
+#[derive(Debug, Clone)]
+pub struct Round {
+    pub actions: [i64; 2],
+    pub energy: Rational,
+    pub regrets: [Rational; 2],
+    pub tied: bool,
+}
+
+/// The rule that the tests' host applies. It depends on all that a callable is told.
+pub fn host_choice(side: usize, round: u64, tied: &[usize]) -> usize {
+    (round as usize / 2 + side + tied[0]) % tied.len()
+}
+
+fn best(values: &[Rational]) -> Rational {
+    *values.iter().max().unwrap()
+}
+
+fn add(totals: &mut [Rational], gains: &[Rational]) {
+    (totals.iter_mut().zip(gains)).for_each(|(total, gain)| *total += gain);
+}
+
+impl Case {
+    fn feedback(&self, strategies: &Vectors) -> Vectors {
+        let mut gains = strategies
+            .clone()
+            .map(|side| vec![Rational::ZERO; side.len()]);
+        for (j, weight) in strategies[1]
+            .iter()
+            .enumerate()
+            .filter(|p| *p.1 > Rational::ZERO)
+        {
+            (0..gains[0].len()).for_each(|i| gains[0][i] += self.payoffs[i][j] * weight);
+        }
+        for (i, weight) in strategies[0]
+            .iter()
+            .enumerate()
+            .filter(|p| *p.1 > Rational::ZERO)
+        {
+            (0..gains[1].len()).for_each(|j| gains[1][j] -= self.payoffs[i][j] * weight);
+        }
+        gains
+    }
+
+    pub fn play(&self, rounds: u64) -> Vec<Round> {
+        let zeros = self
+            .starts
+            .clone()
+            .map(|side| vec![Rational::ZERO; side.len()]);
+        let mut duals = self.dual_init.clone().unwrap_or(zeros.clone());
+        let (mut totals, mut gains) = (zeros.clone(), zeros.clone());
+        let (mut strategies, mut actions) = (self.starts.clone(), [-1; 2]);
+        let (mut earned, mut history) = (Rational::ZERO, Vec::new());
+        for t in 0..=rounds {
+            let (energy, mut any_tie) = (best(&duals[0]) + best(&duals[1]), false);
+            let moves = match self.alternating {
+                true => [t >= 3 && t % 2 == 1, t >= 2 && t % 2 == 0],
+                false => [t >= 1; 2],
+            };
+            for side in (0..2).filter(|&side| moves[side]) {
+                let terms = duals[side].iter().zip(&gains[side]);
+                let scores: Vec<_> = terms.map(|(y, g)| y + self.optimism * g).collect();
+                let top = best(&scores);
+                let tied: Vec<_> = (0..scores.len()).filter(|&k| scores[k] == top).collect();
+                let action = tied[match self.tiebreak {
+                    Tiebreak::Lexicographic => 0,
+                    Tiebreak::Reverse => tied.len() - 1,
+                    Tiebreak::Random => tie_choice(self.tie_key, side, t, tied.len()),
+                    Tiebreak::Host => host_choice(side, t, &tied),
+                }];
+                any_tie |= tied.len() > 1;
+                actions[side] = action as i64;
+                strategies[side] = zeros[side].clone();
+                strategies[side][action] = Rational::ONE;
+            }
+            gains = self.feedback(&strategies);
+            if self.alternating && t == 1 {
+                add(&mut duals[1], &gains[1]);
+            } else if !self.alternating || t >= 2 {
+                for side in 0..2 {
+                    add(&mut duals[side], &gains[side]);
+                    add(&mut totals[side], &gains[side]);
+                }
+                earned += (strategies[0].iter().zip(&gains[0]))
+                    .map(|(x, g)| x * g)
+                    .sum::<Rational>();
+            }
+            history.push(Round {
+                actions,
+                energy,
+                regrets: [best(&totals[0]) - earned, best(&totals[1]) + earned],
+                tied: any_tie,
+            });
+        }
+        history
+    }
+}

@@ -1,0 +1,70 @@
+"""The dynamics straight from their definitions, and comparisons of results."""
+
+from collections import defaultdict
+from fractions import Fraction
+
+import numpy as np
+
+KEEP_ALL = ("actions", "duals", "players", "peak", "strategies")
+SUMMARY = ("row_strategy", "col_strategy", "gap", "value_bounds", "row_init", "col_init")
+TRACES = (
+    *("regret", "energy", "peak_regret"),
+    *(f"{s}_{n}" for s in ("row", "col") for n in ("actions", "duals", "regret", "averages")),
+)
+
+
+def rational(values):
+    return np.vectorize(Fraction, otypes=[object])(np.asarray(values, dtype=object))
+
+
+def best_response(choose=lambda player, t, tied: tied[0]):
+    def respond(player, t, scores):
+        tied = tuple(np.flatnonzero(scores == scores.max()).tolist())
+        action = choose(player, t, tied) if len(tied) > 1 else tied[0]
+        return (np.arange(len(scores)) == action).astype(int).astype(object)
+
+    return respond
+
+
+def play(payoffs, rounds, start, algorithm="ofp", alpha=None, respond=None, dual_init=None):
+    """Every trace of one run, in the arithmetic of the arguments. An action is a pure start."""
+    respond = respond or best_response()
+    alpha = int(algorithm == "ofp") if alpha is None else alpha
+    x = [
+        (np.arange(size) == s).astype(int).astype(object) if np.ndim(s) == 0 else np.asarray(s)
+        for s, size in zip(start, payoffs.shape, strict=True)
+    ]
+    gains = [0 * payoffs[:, 0], 0 * payoffs[0]]
+    totals, played, duals = list(gains), list(gains), list(dual_init or gains)
+    actions, earned, counted, peak, traces = [-1, -1], 0, 0, 0, defaultdict(list)
+    for t in range(rounds + 1):
+        moves = (t >= 3 and t % 2, t >= 2 and not t % 2) if algorithm == "afp" else (t, t)
+        for side in np.flatnonzero(moves):
+            x[side] = respond(side, t, duals[side] + alpha * gains[side])
+            actions[side] = int(np.argmax(x[side]))
+        before, gains = list(duals), [payoffs @ x[1], -(x[0] @ payoffs)]
+        if algorithm != "afp" or t >= 2:
+            duals = [y + g for y, g in zip(duals, gains, strict=True)]
+            totals = [y + g for y, g in zip(totals, gains, strict=True)]
+            played = [p + s for p, s in zip(played, x, strict=True)]
+            earned, counted = earned + x[0] @ gains[0], counted + 1
+        elif t == 1:
+            duals[1] = duals[1] + gains[1]
+        regrets = (totals[0].max() - earned, totals[1].max() + earned)
+        peak = max(peak, sum(regrets))
+        traces["regret"].append(sum(regrets))
+        traces["energy"].append(before[0].max() + before[1].max())
+        traces["peak_regret"].append(peak)
+        for side, name in enumerate(("row", "col")):
+            traces[f"{name}_actions"].append(actions[side])
+            traces[f"{name}_duals"].append(before[side])
+            traces[f"{name}_regret"].append(regrets[side])
+            traces[f"{name}_averages"].append(played[side] / counted if counted else x[side])
+    return {name: np.array(trace, dtype=float) for name, trace in traces.items()}
+
+
+def assert_identical(result, other, names=("t", *SUMMARY, *TRACES)):
+    for name in names:
+        np.testing.assert_array_equal(
+            getattr(result, name), getattr(other, name), name, strict=True
+        )
