@@ -37,7 +37,7 @@ def test_repr_is_short():
     "payoffs", [[1, 2], [[]], [[1], [2, 3]], [["1"]], [[1j]], [[np.nan]], [[2**53 + 1]], [[9**999]]]
 )
 def test_bad_payoffs(payoffs):
-    with pytest.raises(ValueError, match="payoffs"):
+    with pytest.raises((ValueError, TypeError), match="payoffs"):
         Game(payoffs)
 
 

@@ -24,7 +24,7 @@ RESPONSES = {"entropy": softmax, "euclidean": project}
 
 @pytest.mark.parametrize("regularizer", RESPONSES)
 @pytest.mark.parametrize(
-    ("algorithm", "alpha"), [("fp", None), ("ofp", None), ("ofp", 0.4), ("afp", None)]
+    ("algorithm", "alpha"), [("fp", None), ("ofp", None), ("ofp", 0.4), ("afp", None), ("afp", 1)]
 )
 @pytest.mark.parametrize("shape", [(1, 1), (2, 2), (3, 9), (21, 6)])
 def test_every_field_matches_numpy(regularizer, algorithm, alpha, shape):
@@ -68,3 +68,11 @@ def test_a_run_depends_on_neither_its_neighbours_nor_the_cpu(regularizer, monkey
         assert_identical(simulate(stack, 300, runs=11, threads=1, **options), whole)
         part = simulate(stack, 300, runs=range(7, 10), **options)
         np.testing.assert_array_equal(part.regret, whole.regret[:, 7:10])
+
+
+def test_alternation_needs_equal_weights_to_keep_regret_low():
+    options = {"algorithm": "afp", "regularizer": "entropy", "step_size": 0.05, "rng": 0}
+    on_the_papers_clock = simulate([[3, -1], [-2, 1]], 10**5, **options)
+    equal_weights = simulate([[3, -1], [-2, 1]], 10**5, optimism=1, **options)
+    assert fictplay.growth_exponent(on_the_papers_clock).exponent > 0.4
+    assert abs(fictplay.growth_exponent(equal_weights).exponent) < 0.02

@@ -42,7 +42,7 @@ def real_array(name: str, value: Any) -> Floats:
         floats = _from_objects(name, np.asarray(value, dtype=object))
     elif array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
-            floats = np.require(array, np.float64, "CA")
+            floats = np.require(array, np.float64, ["C", "A"])
     else:
         raise TypeError(f"{name} must hold real numbers, not {array.dtype}")
     if floats.size == 0:
@@ -76,7 +76,7 @@ def _as_array(name: str, value: Any) -> NDArray[Any]:
 def _refuse_ragged(name: str, value: Any) -> NoReturn:
     def shape(part: Any, where: str) -> tuple[int, ...]:
         if not isinstance(part, list | tuple):
-            return np.shape(part)
+            return tuple(np.shape(part))
         shapes = [shape(item, f"{where}[{k}]") for k, item in enumerate(part)]
         for k, other in enumerate(shapes):
             if other != shapes[0]:
@@ -95,7 +95,7 @@ def _refuse_masked(name: str, value: Any, index: tuple[int, ...] = ()) -> None:
     if isinstance(value, np.ma.MaskedArray) and np.ma.is_masked(value):
         where = cell_name(name, index + first_true(np.ma.getmaskarray(value)))
         raise ValueError(f"{where} is masked; give it a value, for example with .filled()")
-    nested = list | tuple | np.ndarray
+    nested = (list, tuple, np.ndarray)
     if (
         isinstance(value, list | tuple)
         and value
@@ -159,7 +159,8 @@ def distributions(name: str, value: Any, size: int) -> Floats:
             f"{cell_name(name, index[:-1])} sums to {sums[index]:.7g}, not 1; divide it by its sum"
         )
     # Dividing by a sum that is off only by float64 rounding would spoil fractions such as 1/3.
-    return np.divide(array, sums, out=array, where=errors > _ROUNDING)
+    np.divide(array, sums, out=array, where=errors > _ROUNDING)
+    return array
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:

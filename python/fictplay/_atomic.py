@@ -11,9 +11,8 @@ from typing import BinaryIO
 PARTIAL_SUFFIX = ".partial"
 
 
-@contextlib.contextmanager
-def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
-    """A file that takes the place of `path` once the block ends without an error."""
+def check_target(path: str | os.PathLike[str]) -> Path:
+    """The file that `path` leads to, if one can be written there."""
     target = Path(path).expanduser().resolve()
     if not target.parent.is_dir():
         raise FileNotFoundError(f"cannot write {path}: its folder does not exist; create it first")
@@ -21,6 +20,15 @@ def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
         raise IsADirectoryError(f"cannot write {path}: it is a folder; name a file in it")
     if target.exists() and not target.is_file():
         raise OSError(f"cannot write {path}: it is not a regular file; choose another path")
+    if not os.access(target.parent, os.W_OK):
+        raise PermissionError(f"cannot write {path}: its folder is read-only; choose another")
+    return target
+
+
+@contextlib.contextmanager
+def replacing(path: str | os.PathLike[str]) -> Iterator[BinaryIO]:
+    """A file that takes the place of `path` once the block ends without an error."""
+    target = check_target(path)
     partial = target.with_name(f".{secrets.token_hex(8)}{PARTIAL_SUFFIX}")
     try:
         with partial.open("xb") as file:

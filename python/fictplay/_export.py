@@ -8,6 +8,7 @@ from fictplay._extras import require
 from fictplay._fields import trace_fields
 from fictplay._result import Result
 from fictplay._settings import LOST_CALLABLE
+from fictplay._types import Arrays
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,8 +20,8 @@ def _run_coordinates(result: Result) -> dict[str, Any]:
     return games | {"run": np.array(result.settings.runs)}
 
 
-def to_pandas(result: Result) -> "pd.DataFrame":
-    pandas = require("pandas", "pandas")
+def tidy_columns(result: Result) -> Arrays:
+    """A column per trace, with a row per game, run and recorded round."""
     coordinates = _run_coordinates(result) | {"t": result.t}
     grids = np.meshgrid(*coordinates.values(), indexing="ij")
     columns = {name: grid.ravel() for name, grid in zip(coordinates, grids, strict=True)}
@@ -32,7 +33,11 @@ def to_pandas(result: Result) -> "pd.DataFrame":
         labels = result.row_labels if name.startswith("row") else result.col_labels
         unique = labels if labels and len(set(labels)) == len(labels) else range(field.size)
         columns |= {f"{name}[{label}]": values[:, k] for k, label in enumerate(unique)}
-    return pandas.DataFrame(columns)
+    return columns
+
+
+def to_pandas(result: Result) -> "pd.DataFrame":
+    return require("pandas", "pandas").DataFrame(tidy_columns(result))
 
 
 def to_xarray(result: Result) -> "xr.Dataset":

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
-_LARGEST_DENSE_INTEGER = 2**53
+from fictplay._payoffs import read_payoffs
 
 
 @dataclass(frozen=True, init=False, repr=False)
@@ -38,7 +38,7 @@ class Game:
         row_labels: Iterable[object] | None = None,
         col_labels: Iterable[object] | None = None,
     ) -> None:
-        matrix = _checked_matrix(payoffs)
+        matrix = read_payoffs(payoffs).matrix
         rows, cols = matrix.shape
         object.__setattr__(self, "shape", (rows, cols))
         object.__setattr__(self, "row_labels", _checked_labels("row_labels", row_labels, rows))
@@ -57,29 +57,6 @@ class Game:
         sides = (("rows", self.row_labels), ("columns", self.col_labels))
         named = "".join(f", {side} {_preview(labels)}" for side, labels in sides if labels)
         return f"<Game {self.shape[0]}x{self.shape[1]}{named}>"
-
-
-def _checked_matrix(payoffs: ArrayLike) -> NDArray[np.float64]:
-    try:
-        given = np.asarray(payoffs)
-        if given.dtype.kind not in "biufO":
-            raise TypeError(f"found dtype {given.dtype}")
-        with np.errstate(over="ignore"):
-            matrix = given.astype(np.float64)
-    except (TypeError, ValueError, OverflowError) as error:
-        raise ValueError(f"payoffs must be a matrix of real numbers: {error}") from None
-    if matrix.ndim != 2 or matrix.size == 0:
-        raise ValueError(f"payoffs must be a non-empty (m, n) matrix, not shape {matrix.shape}")
-    for i, j in np.argwhere(~np.isfinite(matrix)):
-        raise ValueError(f"payoffs[{i}, {j}] is {given[i, j]}; give a finite float64 number")
-    if given.dtype.kind != "f":
-        for i, j in np.argwhere(np.abs(matrix) >= _LARGEST_DENSE_INTEGER):
-            if int(given[i, j]) != int(matrix[i, j]):
-                raise ValueError(
-                    f"payoffs[{i}, {j}] is {given[i, j]}, which float64 cannot hold exactly; "
-                    "shift or rescale the payoffs, or convert them to floats to accept rounding"
-                )
-    return matrix
 
 
 def _checked_labels(

@@ -194,9 +194,9 @@ class Result:
         return Result, (self._game, settings, self._starts, self.t, self._traces, state)
 
     def __repr__(self) -> str:
-        from fictplay._summary import as_text
+        from fictplay._summary import as_lines
 
-        return as_text(self)
+        return "Result: " + "\n".join(as_lines(self))
 
     def _repr_html_(self) -> str:
         from fictplay._summary import as_html

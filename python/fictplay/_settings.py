@@ -90,7 +90,7 @@ def read_settings(
     return Settings(
         rounds=rounds,
         algorithm=algorithm,
-        optimism=read_optimism(optimism, algorithm),
+        optimism=read_optimism(optimism, algorithm, regularizer),
         runs=runs,
         tiebreak=tiebreak,
         record=read_record(record, 0, rounds),
@@ -114,13 +114,13 @@ def read_tiebreak(tiebreak: Any) -> str | TieRule:
     return choice("tiebreak", tiebreak, TIEBREAKS, "a function f(player, t, tied)")
 
 
-def read_optimism(optimism: Any, algorithm: str) -> float:
+def read_optimism(optimism: Any, algorithm: str, regularizer: str | None = None) -> float:
     if optimism is None:
         return float(algorithm == "ofp")
     alpha = real_number("optimism", optimism)
     if alpha > MAX_OPTIMISM:
         raise ValueError(f"optimism must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
-    if algorithm == "afp" and alpha != 0:
+    if algorithm == "afp" and alpha != 0 and regularizer is None:
         raise ValueError('optimism is for simultaneous play; leave it out with algorithm="afp"')
     return alpha
 

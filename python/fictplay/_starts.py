@@ -40,7 +40,7 @@ def _read_start(name: str, start: Any, shape: tuple[int, ...], side: int) -> Sta
         return None if kind == "random" else np.full(size, 1 / size)
     if isinstance(start, numbers.Number) or getattr(start, "ndim", None) == 0:
         action = whole_number(f"{name}, the {_SIDES[side]} action,", start, 0, size - 1)
-        return (np.arange(size) == action).astype(np.float64)
+        return np.eye(1, size, action)[0]
     return _check_leading_axes(name, distributions(name, start, size), shape)
 
 
@@ -82,19 +82,20 @@ def read_runs(runs: Any, arrays: list[Start]) -> range:
         )
     if runs is None:
         return range(counts[0] if counts else 1)
-    if isinstance(runs, range):
+    if not isinstance(runs, range):
+        wanted = range(whole_number("runs", runs, 1, _MAX_RUN_NUMBER))
+    else:
+        wanted = runs
         if not runs or not 0 <= min(runs[0], runs[-1]) <= max(runs[0], runs[-1]) < _MAX_RUN_NUMBER:
             raise ValueError(f"runs must be a non-empty range of numbers from 0 up, not {runs}")
         if counts and max(runs[0], runs[-1]) < counts[0]:
             return runs
-    else:
-        runs = range(whole_number("runs", runs, 1, _MAX_RUN_NUMBER))
-    if counts and counts[0] != len(runs):
+    if counts and counts[0] != len(wanted):
         raise ValueError(
-            f"runs asks for {len(runs):,} runs, but init or dual_init has {counts[0]:,} rows; "
+            f"runs asks for {len(wanted):,} runs, but init or dual_init has {counts[0]:,} rows; "
             "leave runs out, or give a row for each run"
         )
-    return runs
+    return wanted
 
 
 def for_runs(array: Floats, runs: range) -> Floats:

@@ -66,7 +66,9 @@ def save(result: Result, path: str | os.PathLike[str]) -> None:
         "col_labels": result.col_labels,
     } | {name: getattr(settings, name) for name in _PLAIN_SETTINGS}
     names = ("payoffs", "t", *_SUMMARY, *trace_fields(settings, result.payoffs.shape[-2:]))
-    arrays = {"header": np.array(json.dumps(header))} | {n: getattr(result, n) for n in names}
+    arrays: dict[str, Any] = {"header": np.array(json.dumps(header))} | {
+        n: getattr(result, n) for n in names
+    }
     arrays |= {f"state_{name}": array for name, array in result._checkpoint.state.items()}
     if not isinstance(settings.record, str):
         arrays["record"] = settings.record

@@ -50,9 +50,8 @@ def _rows(result: Result) -> list[tuple[str, str]]:
     return [*(row for row in rows if row[1]), ("recorded", recorded), ("seed", str(result.seed))]
 
 
-def as_text(result: Result) -> str:
-    lines = [f"  {name:<10} {value}" for name, value in _rows(result)]
-    return "\n".join([f"Result: {_title(result)}", *lines])
+def as_lines(result: Result) -> list[str]:
+    return [_title(result), *(f"  {name:<10} {value}" for name, value in _rows(result))]
 
 
 def as_html(result: Result) -> str:

@@ -1,0 +1,80 @@
+"""The `fictplay` command."""
+
+import argparse
+import io
+import os
+import sys
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from fictplay import _core
+from fictplay._cli import reproduce, run, solve
+from fictplay._cli.text import in_flags, printable
+
+_COMMANDS = {
+    "run": (run, "simulate fictitious play on the game in a file"),
+    "solve": (solve, "find an equilibrium of the game in a file"),
+    "reproduce": (reproduce, "recompute the paper's tables and figures"),
+}
+_EXAMPLES = """examples:
+  fictplay solve league.csv
+  fictplay run league.csv --rounds 1e6 --runs 100 --plot regret.png --out run.npz
+  fictplay reproduce --out paper"""
+_INTERRUPTED = 130
+
+
+def _parser() -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(
+        prog="fictplay",
+        description="Exact, fast fictitious play on two-player zero-sum games.",
+        epilog=_EXAMPLES,
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+        allow_abbrev=False,
+    )
+    parser.add_argument("--version", action="version", version=f"fictplay {_core.VERSION}")
+    commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
+    for name, (module, summary) in _COMMANDS.items():
+        description = f"{summary[0].upper()}{summary[1:]}."
+        command = commands.add_parser(
+            name, help=summary, description=description, allow_abbrev=False
+        )
+        module.add_arguments(command)
+        command.set_defaults(command=module.run)
+    return parser
+
+
+def _complain(kind: str, message: object) -> None:
+    lines = in_flags(str(message)).splitlines()
+    print(f"fictplay: {kind}:", *map(printable, lines), file=sys.stderr)
+
+
+def _show_warning(message: object, *_: Any, **__: Any) -> None:
+    _complain("warning", message)
+
+
+def main(argv: Sequence[str] | None = None) -> int:
+    """Run a command, and return its exit status."""
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")
+    args = _parser().parse_args(argv)
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("default", RuntimeWarning)
+            warnings.showwarning = _show_warning
+            args.command(args)
+        sys.stdout.flush()
+    except KeyboardInterrupt:
+        print("fictplay: interrupted", file=sys.stderr)
+        return _INTERRUPTED
+    except BrokenPipeError:
+        # The reader has gone, as with `| head`. Python would complain again when it exits.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 1
+    except OSError as error:
+        _complain("error", f"{error.filename}: {error.strerror}" if error.filename else error)
+        return 1
+    except (ValueError, TypeError, MemoryError, ImportError) as error:
+        _complain("error", error)
+        return 1
+    return 0

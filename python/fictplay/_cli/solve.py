@@ -1,0 +1,81 @@
+"""`fictplay solve`: an equilibrium of the game in a file."""
+
+import argparse
+import dataclasses
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from fictplay import plot
+from fictplay._cli import output
+from fictplay._cli.reading import add_file_arguments, read_file
+from fictplay._cli.run import count
+from fictplay._cli.text import spreadsheet_text
+from fictplay._solve import Solution, solve
+from fictplay._types import Floats, Labels
+
+# Smaller probabilities would print as 0.0000.
+_SHOWN = 5e-5
+_MOST_LINES = 25
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument
+    add(
+        "--tol", type=float, default=1e-6, help="gap as a share of the payoff range (default: 1e-6)"
+    )
+    add("--method", choices=("auto", "ofp"), default="auto", help="(default: auto)")
+    add("--max-rounds", type=count, metavar="N", help="stop after this many rounds")
+    add("--max-seconds", type=float, metavar="S", help="stop after this long")
+    output.add_output_arguments(
+        parser, out="save the strategies (.csv) or everything (.json)", plot="both strategies"
+    )
+    add_file_arguments(parser)
+
+
+def run(args: argparse.Namespace) -> None:
+    output.check_outputs(args, (".csv", ".json"))
+    options = {name: getattr(args, name) for name in ("tol", "method", "max_rounds", "max_seconds")}
+    try:
+        solution = solve(read_file(args), **options)
+    except KeyboardInterrupt as stop:
+        if (so_far := getattr(stop, "result", None)) is not None:
+            _deliver(args, so_far)
+        raise
+    _deliver(args, solution)
+
+
+def _players(solution: Solution) -> dict[str, tuple[Floats, Labels]]:
+    return {
+        "row": (solution.row_strategy, solution.row_labels),
+        "col": (solution.col_strategy, solution.col_labels),
+    }
+
+
+def _summary(solution: Solution) -> Iterator[str]:
+    status = "converged" if solution.converged else "NOT converged"
+    yield f"game   {len(solution.row_strategy)} x {len(solution.col_strategy)}"
+    yield f"value  {solution.value:.10g} (to the row player)"
+    yield f"gap    {solution.gap:.3g} ({status}; method {solution.method})"
+    for player, (strategy, labels) in _players(solution).items():
+        played = [k for k in np.argsort(-strategy, kind="stable") if strategy[k] >= _SHOWN]
+        yield from ("", f"{player} plays")
+        for action in played[:_MOST_LINES]:
+            yield f"  {strategy[action]:.4f}  {labels[action] if labels else f'action {action}'}"
+        if len(played) > _MOST_LINES:
+            yield f"  and {len(played) - _MOST_LINES} more; --json or --out gives them all"
+
+
+def _deliver(args: argparse.Namespace, solution: Solution) -> None:
+    if args.out is not None and args.out.suffix.lower() == ".csv":
+        rows = (
+            (player, spreadsheet_text(labels[action]) if labels else action, probability)
+            for player, (strategy, labels) in _players(solution).items()
+            for action, probability in enumerate(strategy.tolist())
+        )
+        output.write_csv(args.out, ("player", "action", "probability"), rows)
+    output.report(args, _summary(solution), dataclasses.asdict(solution))
+    if args.plot is not None:
+        panels = [partial(plot.strategies, solution, player=side) for side in ("row", "col")]
+        output.write_plot(args.plot, panels)
