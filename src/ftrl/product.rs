@@ -144,6 +144,8 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                                 loss[k] = cell.mul_add_doubles(weights[row], loss[k]);
                             }
                         }
+                        // Or the compiler goes column by column, and each sum waits on the last.
+                        std::hint::black_box(());
                     }
                     for k in (0..$width).filter(|_| COL) {
                         store(loss[k], &mut losses[k], lane);
