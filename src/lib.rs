@@ -21,4 +21,5 @@ pub mod rules;
 pub mod run;
 mod schedule;
 pub mod simd;
+pub mod solver;
 pub mod traces;

@@ -4,7 +4,7 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = ["MAX_ROUNDS", "VERSION", "Batch", "draw_runs", "max_threads", "simd_levels"]
+__all__ = ["MAX_ROUNDS", "VERSION", "Batch", "draw_runs", "max_threads", "simd_levels", "solve"]
 
 _Floats = NDArray[np.float64]
 _Arrays = dict[str, NDArray[Any]]
@@ -42,3 +42,13 @@ class Batch:
         finish: bool,
         progress: Callable[[int], object] | None,
     ) -> None: ...
+
+def solve(
+    payoffs: _Floats,
+    start: tuple[_Floats, _Floats],
+    tolerance: float,
+    ofp_only: bool,
+    max_rounds: int | None,
+    max_seconds: float | None,
+    out: dict[str, Any],
+) -> None: ...

@@ -3,6 +3,7 @@
 mod arrays;
 mod host;
 mod simulation;
+mod solver;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -31,6 +32,8 @@ mod _core {
 
     #[pymodule_export]
     use super::simulation::{Batch, draw_runs};
+    #[pymodule_export]
+    use super::solver::solve;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

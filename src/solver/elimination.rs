@@ -1,0 +1,124 @@
+//! Gaussian elimination for a system that may be singular or not square.
+
+use super::meter::Meter;
+use super::vectors::{add_multiple, dot};
+use crate::error::Result;
+use crate::simd::Level;
+
+/// A row that shrinks to this share of the terms that made it depends on earlier rows.
+const DEPENDENT: f64 = 1e-11;
+
+/// The LU factors of a largest invertible block.
+pub struct Factors {
+    /// The block's rows and its columns, in pivot order.
+    pub basis: [Vec<usize>; 2],
+    /// A row for each pivot: multipliers before the diagonal, and U from it on.
+    cells: Vec<f64>,
+    width: usize,
+}
+
+impl Factors {
+    pub fn work(rows: usize, columns: usize) -> usize {
+        let rank = rows.min(columns);
+        2000 + rows * (6 * columns + rank * (8 + columns / 6))
+    }
+
+    /// Earlier rows enter the block first. Columns compete by their size times `preference`.
+    pub fn new(mut cells: Vec<f64>, preference: &[f64], level: Level, meter: &mut Meter) -> Result<Self> {
+        let width = preference.len();
+        let (mut rows, mut columns) = (Vec::new(), (0..width).collect::<Vec<_>>());
+        let mut row = vec![0.0; width];
+        let mut row_sizes: Vec<f64> = Vec::new();
+        for index in 0..cells.len() / width {
+            let rank = rows.len();
+            if rank == width {
+                break;
+            }
+            for (cell, &column) in row.iter_mut().zip(&columns) {
+                *cell = cells[index * width + column];
+            }
+            let mut terms = largest_size(&row);
+            level.vectorise(
+                #[inline(always)]
+                || {
+                    for (k, pivot_row) in cells.chunks_exact(width).take(rank).enumerate() {
+                        let multiplier = row[k] / pivot_row[k];
+                        row[k] = multiplier;
+                        add_multiple(&mut row[k + 1..], -multiplier, &pivot_row[k + 1..]);
+                        terms = terms.max(multiplier.abs() * row_sizes[k]);
+                    }
+                },
+            );
+            meter.spend(6 * width + rank * (16 + width / 3))?;
+            let merit = |k: usize| row[k].abs() * preference[columns[k]];
+            let pivot = (rank..width)
+                .filter(|&k| row[k].abs() > DEPENDENT * terms)
+                .max_by(|&a, &b| merit(a).total_cmp(&merit(b)));
+            if let Some(pivot) = pivot {
+                row_sizes.push(largest_size(&row[rank..]));
+                cells[rank * width..][..width].copy_from_slice(&row);
+                for factored in cells.chunks_exact_mut(width).take(rank + 1) {
+                    factored.swap(rank, pivot);
+                }
+                columns.swap(rank, pivot);
+                rows.push(index);
+            }
+        }
+        columns.truncate(rows.len());
+        Ok(Self {
+            basis: [rows, columns],
+            cells,
+            width,
+        })
+    }
+
+    fn row(&self, k: usize) -> &[f64] {
+        &self.cells[k * self.width..][..self.basis[0].len()]
+    }
+
+    /// Replaces `b` by the `y` for which `block · y = b`.
+    pub fn solve_for_columns(&self, b: &mut [f64]) {
+        for k in 0..b.len() {
+            b[k] -= dot(&self.row(k)[..k], &b[..k]);
+        }
+        for k in (0..b.len()).rev() {
+            b[k] = (b[k] - dot(&self.row(k)[k + 1..], &b[k + 1..])) / self.row(k)[k];
+        }
+    }
+
+    /// Replaces `b` by the `x` for which `x · block = b`.
+    pub fn solve_for_rows(&self, b: &mut [f64]) {
+        for k in 0..b.len() {
+            b[k] /= self.row(k)[k];
+            let factor = -b[k];
+            add_multiple(&mut b[k + 1..], factor, &self.row(k)[k + 1..]);
+        }
+        for k in (0..b.len()).rev() {
+            let factor = -b[k];
+            add_multiple(&mut b[..k], factor, &self.row(k)[..k]);
+        }
+    }
+}
+
+fn largest_size(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |size, value| value.abs().max(size))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::pool::Unattended;
+
+    #[test]
+    fn skips_a_dependent_row_and_solves_both_ways() {
+        let matrix = [[1.0, 2.0, 4.0], [2.0, 4.0, 8.0], [3.0, 1.0, 1.0]];
+        let (level, mut host) = (Level::available()[0], Unattended);
+        let factors = Factors::new(matrix.concat(), &[1.0; 3], level, &mut Meter::new(&mut host)).unwrap();
+        assert_eq!(factors.basis, [vec![0, 2], vec![2, 0]]);
+        // The block is [[4, 1], [1, 3]].
+        let (mut x, mut y) = ([6.0, 7.0], [9.0, 5.0]);
+        factors.solve_for_rows(&mut x);
+        factors.solve_for_columns(&mut y);
+        assert_eq!((x, y), ([1.0, 2.0], [2.0, 1.0]));
+    }
+}

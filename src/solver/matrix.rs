@@ -1,0 +1,161 @@
+//! The given payoffs, and what each action gains against a mixed strategy.
+//!
+//! A gain is a payoff less an offset, times a power of two, and negated for the column player.
+//! So both sides maximise, a large offset costs no precision, and no sum overflows.
+
+use super::meter::Meter;
+use super::vectors::{larger, max, min, smaller};
+use crate::error::Result;
+use crate::simd::Level;
+
+/// Turns a payoff into one side's gain, limited to `±limit`.
+#[derive(Clone, Copy)]
+pub struct ToGain {
+    factor: f64,
+    offset: f64,
+    limit: f64,
+}
+
+impl ToGain {
+    #[inline(always)]
+    pub fn of(self, payoff: f64) -> f64 {
+        let gain = payoff * self.factor - self.offset;
+        smaller(larger(gain, -self.limit), self.limit)
+    }
+}
+
+pub struct Matrix {
+    pub shape: [usize; 2],
+    pub level: Level,
+    /// The largest gain less the smallest.
+    pub range: f64,
+    /// The row player's gains that pure strategies guarantee and concede. The value lies between.
+    pub pure_bounds: [f64; 2],
+    pub saddle_point: Option<[usize; 2]>,
+    /// For each side, a line of payoffs for each of the opponent's actions.
+    lines: [Vec<f64>; 2],
+    offset: f64,
+    scale: f64,
+}
+
+impl Matrix {
+    pub fn new(cells: Vec<f64>, shape: [usize; 2], level: Level, meter: &mut Meter) -> Result<Self> {
+        let transposed = transpose(&cells, shape, meter)?;
+        let (row, maximin, low) = safest(&cells, shape[1], 1.0, meter)?;
+        let (column, minimax, high) = safest(&transposed, shape[0], -1.0, meter)?;
+        let exponent = ((high - low).to_bits() >> 52 & 0x7ff) as i32 - 1023;
+        let scale = f64::from_bits(((1023 - exponent.clamp(-1000, 1000)) as u64) << 52);
+        // A constant game has no range to scale by, and could overflow.
+        let scale = if high == low { 1.0 } else { scale };
+        let offset = 0f64.clamp(maximin, minimax);
+        Ok(Self {
+            shape,
+            level,
+            range: high * scale - low * scale,
+            pure_bounds: [maximin, minimax].map(|bound| bound * scale - offset * scale),
+            saddle_point: (maximin == minimax).then_some([row, column]),
+            lines: [transposed, cells],
+            offset,
+            scale,
+        })
+    }
+
+    /// The given matrix, row by row.
+    pub fn cells(&self) -> &[f64] {
+        &self.lines[1]
+    }
+
+    /// What is left to play for once both use their safest pure strategy. Unlike the range, it
+    /// ignores extreme payoffs that a player can simply avoid.
+    pub fn stake(&self) -> f64 {
+        (self.pure_bounds[1] - self.pure_bounds[0]).max(self.range * 1e-100)
+    }
+
+    pub fn payoff_of(&self, row_gain: f64) -> f64 {
+        self.payoff_difference(row_gain) + self.offset
+    }
+
+    pub fn payoff_difference(&self, gain_difference: f64) -> f64 {
+        gain_difference / self.scale
+    }
+
+    pub fn to_gain(&self, side: usize, limit: f64) -> ToGain {
+        let factor = [self.scale, -self.scale][side];
+        ToGain {
+            factor,
+            offset: self.offset * factor,
+            limit,
+        }
+    }
+
+    /// The payoffs of each action of `side` against one of the opponent's.
+    #[inline(always)]
+    pub fn line(&self, side: usize, opposing: usize) -> &[f64] {
+        &self.lines[side][opposing * self.shape[side]..][..self.shape[side]]
+    }
+
+    /// What each action of `side` gains against the strategy `opposing`.
+    pub fn gains(&self, side: usize, opposing: &[f64], meter: &mut Meter) -> Result<Vec<f64>> {
+        self.expect(side, opposing, f64::INFINITY, |gain| gain, meter)
+    }
+
+    /// For each action of `side`, the mean of `term(gain)` against the strategy `opposing`.
+    #[inline(always)]
+    pub fn expect(
+        &self,
+        side: usize,
+        opposing: &[f64],
+        limit: f64,
+        term: impl Fn(f64) -> f64,
+        meter: &mut Meter,
+    ) -> Result<Vec<f64>> {
+        let to_gain = self.to_gain(side, limit);
+        let mut means = vec![0.0; self.shape[side]];
+        meter.spend(100 + opposing.len() + means.len())?;
+        self.level.vectorise(
+            #[inline(always)]
+            || {
+                for (action, &probability) in opposing.iter().enumerate() {
+                    if probability != 0.0 {
+                        for (mean, &payoff) in means.iter_mut().zip(self.line(side, action)) {
+                            *mean += probability * term(to_gain.of(payoff));
+                        }
+                        meter.spend(8 + means.len() / 2)?;
+                    }
+                }
+                Ok(())
+            },
+        )?;
+        Ok(means)
+    }
+}
+
+fn transpose(cells: &[f64], [rows, columns]: [usize; 2], meter: &mut Meter) -> Result<Vec<f64>> {
+    const BAND: usize = 16;
+    let mut transposed = vec![0.0; cells.len()];
+    for first in (0..rows).step_by(BAND) {
+        let band = first..rows.min(first + BAND);
+        for (column, line) in transposed.chunks_exact_mut(rows).enumerate() {
+            for row in band.clone() {
+                line[row] = cells[row * columns + column];
+            }
+            meter.spend(4 * band.len())?;
+        }
+    }
+    Ok(transposed)
+}
+
+/// For a player who maximises `sign` times the payoff: the line whose worst payoff is best, that
+/// payoff, and the worst of all.
+fn safest(cells: &[f64], width: usize, sign: f64, meter: &mut Meter) -> Result<(usize, f64, f64)> {
+    let (mut action, mut best, mut worst) = (0, f64::NEG_INFINITY, f64::INFINITY);
+    for (index, line) in cells.chunks_exact(width).enumerate() {
+        let floor = if sign > 0.0 { min(line) } else { -max(line) };
+        if floor > best {
+            (action, best) = (index, floor);
+        }
+        worst = worst.min(floor);
+        meter.spend(8 + width)?;
+    }
+    Ok((action, sign * best, sign * worst))
+}

@@ -1,0 +1,56 @@
+//! Counts work, which decides the schedule, and watches the clock, which can only stop it.
+
+use std::time::{Duration, Instant};
+
+use crate::error::{Error, Result};
+use crate::pool::Host;
+
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+const WORK_BETWEEN_LOOKS: u64 = 200_000;
+
+pub struct Meter<'a> {
+    pub host: &'a mut dyn Host,
+    /// Estimated from array sizes alone, in units of roughly a nanosecond.
+    pub work: u64,
+    pub rounds: u64,
+    pub deadline: Option<Instant>,
+    next_look: u64,
+    polled: Instant,
+}
+
+impl<'a> Meter<'a> {
+    pub fn new(host: &'a mut dyn Host) -> Self {
+        Self {
+            host,
+            work: 0,
+            rounds: 0,
+            deadline: None,
+            next_look: 0,
+            polled: Instant::now(),
+        }
+    }
+
+    /// Fails with [`Error::Stopped`] past the deadline, or if the host says so.
+    #[inline]
+    pub fn spend(&mut self, work: usize) -> Result<()> {
+        self.work += work as u64;
+        if self.work < self.next_look {
+            return Ok(());
+        }
+        self.look_up()
+    }
+
+    #[cold]
+    fn look_up(&mut self) -> Result<()> {
+        self.next_look = self.work + WORK_BETWEEN_LOOKS;
+        let now = Instant::now();
+        if self.deadline.is_some_and(|deadline| now >= deadline) {
+            return Err(Error::Stopped);
+        }
+        if now - self.polled >= POLL_INTERVAL {
+            self.host.poll(self.rounds)?;
+            self.polled = Instant::now();
+        }
+        Ok(())
+    }
+}
