@@ -27,7 +27,8 @@ pub fn solve(
         ofp_only,
         start: [start.0.as_array().to_vec(), start.1.as_array().to_vec()],
         max_rounds,
-        max_time: max_seconds.map(|time| Duration::try_from_secs_f64(time).unwrap_or(Duration::MAX)),
+        max_time: max_seconds
+            .map(|time| Duration::try_from_secs_f64(time).unwrap_or(Duration::MAX)),
     };
     let (given, level) = (payoffs.as_slice()?, super::level(py)?);
     let mut cells = Vec::with_capacity(given.len());

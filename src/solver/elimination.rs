@@ -24,7 +24,12 @@ impl Factors {
     }
 
     /// Earlier rows enter the block first. Columns compete by their size times `preference`.
-    pub fn new(mut cells: Vec<f64>, preference: &[f64], level: Level, meter: &mut Meter) -> Result<Self> {
+    pub fn new(
+        mut cells: Vec<f64>,
+        preference: &[f64],
+        level: Level,
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let width = preference.len();
         let (mut rows, mut columns) = (Vec::new(), (0..width).collect::<Vec<_>>());
         let mut row = vec![0.0; width];
@@ -113,7 +118,13 @@ mod tests {
     fn skips_a_dependent_row_and_solves_both_ways() {
         let matrix = [[1.0, 2.0, 4.0], [2.0, 4.0, 8.0], [3.0, 1.0, 1.0]];
         let (level, mut host) = (Level::available()[0], Unattended);
-        let factors = Factors::new(matrix.concat(), &[1.0; 3], level, &mut Meter::new(&mut host)).unwrap();
+        let factors = Factors::new(
+            matrix.concat(),
+            &[1.0; 3],
+            level,
+            &mut Meter::new(&mut host),
+        )
+        .unwrap();
         assert_eq!(factors.basis, [vec![0, 2], vec![2, 0]]);
         // The block is [[4, 1], [1, 3]].
         let (mut x, mut y) = ([6.0, 7.0], [9.0, 5.0]);

@@ -12,15 +12,12 @@
 
 use super::matrix::Matrix;
 use super::meter::Meter;
+use super::table::{LANES, Table};
 use super::vectors::{add_multiple, dot, larger, max, sum};
 use crate::error::Result;
 use crate::simd::{Aligned, Level};
 
-/// Lines are added this many at a time, to save loads and stores of the total.
-const LINES_AT_ONCE: usize = 4;
-/// Cells are scaled up and tiny factors dropped, since subnormal products are very slow.
-const LARGEST_CELL: f64 = 1e12;
-const SMALLEST_CELL: f32 = 1e-12;
+/// Smaller moves are dropped, since subnormal products are very slow.
 const SMALLEST_MOVE: f64 = 1e-25;
 
 /// One side's start. Vectors other than `live` cover all of its actions.
@@ -36,8 +33,6 @@ pub struct Opening<'a> {
 /// Vectors cover the live actions, padded with actions that are never played.
 struct Player {
     live: Vec<usize>,
-    /// A line of this side's gains for each of the opponent's live actions.
-    cells: Aligned<f32>,
     first_strategy: Vec<f64>,
     first_gains: Vec<f64>,
     steps: Vec<f64>,
@@ -46,61 +41,69 @@ struct Player {
     gains: Vec<f64>,
     strategy_total: Vec<f64>,
     gains_total: Vec<f64>,
-    moves: Vec<f32>,
+    moves: Aligned<f32>,
     gain_changes: Aligned<f32>,
 }
 
 pub struct Epoch {
     players: [Player; 2],
-    cell_unit: f64,
+    table: Table,
     total_weight: f64,
     pub rounds: u64,
 }
 
 impl Epoch {
     /// Gains are limited to `±limit`, which is finite.
-    pub fn new(matrix: &Matrix, limit: f64, openings: [Opening; 2], meter: &mut Meter) -> Result<Self> {
-        let cell_unit = limit / LARGEST_CELL;
-        let mut player = |side: usize| {
-            let (opening, opposing) = (&openings[side], &openings[1 - side].live);
-            let width = Aligned::<f32>::padded(opening.live.len());
-            let mut cells = Aligned::zeroed(width * opposing.len().next_multiple_of(LINES_AT_ONCE));
-            let (to_gain, per_unit) = (matrix.to_gain(side, limit), 1.0 / cell_unit);
-            for (line, &action) in cells.chunks_exact_mut(width).zip(opposing) {
-                let payoffs = matrix.line(side, action);
-                for (cell, &own) in line.iter_mut().zip(&opening.live) {
-                    let gain = (to_gain.of(payoffs[own]) * per_unit) as f32;
-                    *cell = if gain.abs() < SMALLEST_CELL { 0.0 } else { gain };
-                }
-                meter.spend(2 * width)?;
-            }
-            meter.spend(1000 + 10 * width)?;
-            Ok(Player::new(opening, cells, width))
-        };
+    pub fn new(
+        matrix: &Matrix,
+        limit: f64,
+        openings: [Opening; 2],
+        meter: &mut Meter,
+    ) -> Result<Self> {
+        let table = Table::new(matrix, [&openings[0].live, &openings[1].live], limit, meter)?;
+        meter.spend(2000 + 10 * (openings[0].live.len() + openings[1].live.len()))?;
         Ok(Self {
-            players: [player(0)?, player(1)?],
-            cell_unit,
+            players: openings.map(Player::new),
+            table,
             total_weight: 0.0,
             rounds: 0,
         })
     }
 
     pub fn play(&mut self, rounds: u64, level: Level, meter: &mut Meter) -> Result<()> {
-        let [row, column] = &mut self.players;
-        let work = 100
-            + 3 * (row.gains.len() + column.gains.len())
-            + (row.cells.len() + column.cells.len()) / 6;
+        let actions = self.players[0].gains.len() + self.players[1].gains.len();
+        let work = 100 + 4 * actions + self.table.size() / 4;
+        let (beta, pw) = (super::knob("B", 1.0), super::knob("PW", 2.0)); // KNOB
         for _ in 0..rounds {
             self.rounds += 1;
             // Quadratic averaging forgets the poor early rounds.
-            let weight = self.rounds as f64 * self.rounds as f64;
+            let weight = (self.rounds as f64).powi(pw as i32);
             self.total_weight += weight;
-            take_turn(row, column, weight, self.cell_unit, level);
-            take_turn(column, row, weight, self.cell_unit, level);
+            self.take_turn(0, weight, beta, level);
+            self.take_turn(1, weight, beta, level);
             meter.rounds += 1;
             meter.spend(work)?;
         }
         Ok(())
+    }
+
+    fn take_turn(&mut self, side: usize, weight: f64, prediction: f64, level: Level) {
+        level.vectorise(
+            #[inline(always)]
+            || {
+                let [row, column] = &mut self.players;
+                let (mover, opponent) = if side == 0 {
+                    (row, column)
+                } else {
+                    (column, row)
+                };
+                mover.respond(weight, prediction);
+                let unit = self
+                    .table
+                    .multiply(1 - side, &mover.moves, &mut opponent.gain_changes);
+                opponent.observe(weight, unit);
+            },
+        );
     }
 
     /// The gaps among live actions of the latest strategies and of the averages.
@@ -129,18 +132,9 @@ impl Epoch {
     }
 }
 
-fn take_turn(mover: &mut Player, opponent: &mut Player, weight: f64, unit: f64, level: Level) {
-    level.vectorise(
-        #[inline(always)]
-        || {
-            mover.respond(weight);
-            opponent.observe(&mover.moves, weight, unit);
-        },
-    );
-}
-
 impl Player {
-    fn new(opening: &Opening, cells: Aligned<f32>, width: usize) -> Self {
+    fn new(opening: Opening) -> Self {
+        let width = opening.live.len().next_multiple_of(LANES);
         let pick = |values: &[f64]| {
             let mut picked = Vec::with_capacity(width);
             picked.extend(opening.live.iter().map(|&action| values[action]));
@@ -150,7 +144,6 @@ impl Player {
         let (strategy, gains) = (pick(opening.strategy), pick(opening.gains));
         Self {
             live: opening.live.clone(),
-            cells,
             first_strategy: strategy.clone(),
             first_gains: gains.clone(),
             steps: pick(opening.steps),
@@ -159,19 +152,19 @@ impl Player {
             gains,
             strategy_total: vec![0.0; width],
             gains_total: vec![0.0; width],
-            moves: vec![0.0; width],
+            moves: Aligned::zeroed(width),
             gain_changes: Aligned::zeroed(width),
         }
     }
 
     #[inline(always)]
-    fn respond(&mut self, weight: f64) {
+    fn respond(&mut self, weight: f64, prediction: f64) {
         let expected = dot(&self.strategy, &self.gains);
         let state = self.regrets.iter_mut().zip(&mut self.strategy);
         for ((regret, share), (gain, step)) in state.zip(self.gains.iter().zip(&self.steps)) {
             let latest = step * (gain - expected);
             *regret = larger(*regret + latest, 0.0);
-            *share = larger(*regret + latest, 0.0);
+            *share = larger(*regret + prediction * latest, 0.0);
         }
         let mut factor = 1.0 / sum(&self.strategy);
         if !factor.is_finite() {
@@ -179,46 +172,25 @@ impl Player {
             self.strategy.copy_from_slice(&self.first_strategy);
             factor = 1.0;
         }
-        let state = self.strategy.iter_mut().zip(&mut self.moves);
+        let state = self.strategy.iter_mut().zip(self.moves.iter_mut());
         for ((share, moved), first) in state.zip(&self.first_strategy) {
             *share *= factor;
             let change = *share - first;
-            *moved = if change.abs() < SMALLEST_MOVE { 0.0 } else { change } as f32;
+            *moved = if change.abs() < SMALLEST_MOVE {
+                0.0
+            } else {
+                change
+            } as f32;
         }
         add_multiple(&mut self.strategy_total, weight, &self.strategy);
     }
 
     #[inline(always)]
-    fn observe(&mut self, moves: &[f32], weight: f64, unit: f64) {
-        let changes = &mut self.gain_changes[..];
-        let width = changes.len();
-        changes.fill(0.0);
-        let groups = self.cells.chunks_exact(LINES_AT_ONCE * width);
-        for (lines, factors) in groups.zip(moves.as_chunks::<LINES_AT_ONCE>().0) {
-            if *factors != [0.0; LINES_AT_ONCE] {
-                add_lines(changes, lines, *factors);
-            }
-        }
-        for ((gain, first), &change) in self.gains.iter_mut().zip(&self.first_gains).zip(&*changes) {
+    fn observe(&mut self, weight: f64, unit: f64) {
+        let parts = self.first_gains.iter().zip(self.gain_changes.iter());
+        for (gain, (first, &change)) in self.gains.iter_mut().zip(parts) {
             *gain = first + unit * f64::from(change);
         }
         add_multiple(&mut self.gains_total, weight, &self.gains);
-    }
-}
-
-#[inline(always)]
-fn add_lines(total: &mut [f32], lines: &[f32], [p, q, r, s]: [f32; LINES_AT_ONCE]) {
-    const LANES: usize = 16;
-    let (total, lines) = (total.as_chunks_mut::<LANES>().0, lines.as_chunks::<LANES>().0);
-    let width = total.len();
-    let (a, b) = (&lines[..width], &lines[width..][..width]);
-    let (c, d) = (&lines[2 * width..][..width], &lines[3 * width..][..width]);
-    for chunk in 0..width {
-        let mut sums = total[chunk];
-        let (a, b, c, d) = (a[chunk], b[chunk], c[chunk], d[chunk]);
-        for k in 0..LANES {
-            sums[k] += (p * a[k] + q * b[k]) + (r * c[k] + s * d[k]);
-        }
-        total[chunk] = sums;
     }
 }

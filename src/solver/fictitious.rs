@@ -28,7 +28,8 @@ impl FictitiousPlay {
         let payoffs = ArrayView3::from_shape((1, matrix.shape[0], matrix.shape[1]), matrix.cells())
             .map_err(|error| Error::Invalid(error.to_string()))?;
         let starts = Starts {
-            strategies: (start.each_ref()).map(|x| Array2::from_shape_fn((1, x.len()), |(_, k)| x[k])),
+            strategies: (start.each_ref())
+                .map(|x| Array2::from_shape_fn((1, x.len()), |(_, k)| x[k])),
             dual_init: None,
             tie_keys: vec![0],
         };
@@ -59,7 +60,9 @@ impl FictitiousPlay {
             times: &[],
             traces: Traces::default(),
             last: Traces {
-                averages: averages.each_mut().map(|array| Some(array.view_mut()).into()),
+                averages: averages
+                    .each_mut()
+                    .map(|array| Some(array.view_mut()).into()),
                 ..Traces::default()
             },
             finish: false,

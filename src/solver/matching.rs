@@ -4,11 +4,11 @@
 //! limited to a multiple of the stake, and the limit is raised whenever it is what holds play back.
 
 use super::epoch::{Epoch, Opening};
+use super::knob;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, dot};
-use super::knob;
 use crate::error::Result;
 
 const FEWEST_ROUNDS: u64 = 10;
@@ -49,7 +49,7 @@ impl RegretMatching {
             limit: matrix.range.min(knob("LIM", LIMIT_FACTOR) * matrix.stake()),
             // The spectral norm of a random game grows like this.
             inertia: [knob("IN", 0.5) * shorter.sqrt(); 2],
-            spare: 8,
+            spare: knob("SP", 8.0) as usize,
         };
         let start = tuning.limited(matrix, start, meter)?;
         Ok(Self {
@@ -75,7 +75,7 @@ impl RegretMatching {
         let [latest, average] = self.epoch.gaps();
         let live_gap = latest.min(average);
         let ends = live_gap <= target.max(knob("PR", ENOUGH_PROGRESS) * self.opening_gap)
-            || self.epoch.rounds as f64 > LONGEST_EPOCH * self.rounds as f64
+            || self.epoch.rounds as f64 > knob("LE", LONGEST_EPOCH) * self.rounds as f64
             || rounds == most;
         if !ends {
             return Ok(None);
@@ -91,24 +91,56 @@ impl RegretMatching {
     pub fn point(&self, matrix: &Matrix, averaged: bool, meter: &mut Meter) -> Result<Profile> {
         let strategies = [0, 1].map(|side| {
             let size = matrix.shape[side];
-            distribution(&self.epoch.weights(side, size, averaged && self.epoch.rounds > 0))
-                .unwrap_or_else(|| vec![1.0 / size as f64; size])
+            distribution(
+                &self
+                    .epoch
+                    .weights(side, size, averaged && self.epoch.rounds > 0),
+            )
+            .unwrap_or_else(|| vec![1.0 / size as f64; size])
         });
         Profile::measure(matrix, strategies, meter)
     }
 
-    fn restart(&mut self, matrix: &Matrix, point: &Profile, live_gap: f64, meter: &mut Meter) -> Result<()> {
+    fn restart(
+        &mut self,
+        matrix: &Matrix,
+        point: &Profile,
+        live_gap: f64,
+        meter: &mut Meter,
+    ) -> Result<()> {
         let tuning = &mut self.tuning;
         let mut start = tuning.limited(matrix, point, meter)?;
         let gap = start.gap();
+        if knob("D", 0.0) > 0.0 {
+            eprintln!(
+                "t {} len {} gap {:.1e} live {:.1e} {:?} inertia {:.1} {:.1} spare {} nlive {} supp {} work {}",
+                self.rounds,
+                self.epoch.rounds,
+                gap,
+                live_gap,
+                self.epoch.gaps().map(|g| format!("{g:.1e}")),
+                self.epoch.inertia(0),
+                self.epoch.inertia(1),
+                tuning.spare,
+                tuning.live(&start, 0).len(),
+                start.strategies[0].iter().filter(|p| **p > 0.0).count(),
+                meter.work / 1000000
+            );
+        } // KNOB
         if gap > 2.0 * live_gap {
             tuning.spare = tuning.spare.saturating_mul(2);
         }
         // A stalled epoch tries longer moves. If they are too long, regret piles up again.
-        let easing = if gap > 0.5 * self.opening_gap { knob("EASE", 0.5) } else { 1.0 };
+        let easing = if gap > knob("ST", 0.5) * self.opening_gap {
+            knob("EASE", 0.5)
+        } else {
+            knob("E2", 1.0)
+        };
         let most_inertia = 4.0 * matrix.shape[0].min(matrix.shape[1]) as f64;
-        tuning.inertia = [0, 1].map(|side| (easing * self.epoch.inertia(side)).clamp(1e-3, most_inertia));
-        let settled = gap < ROUGHLY_SOLVED * matrix.stake() || self.rounds > self.limit_raised_at + PATIENCE;
+        tuning.inertia =
+            [0, 1].map(|side| (easing * self.epoch.inertia(side)).clamp(1e-3, most_inertia));
+        let settled =
+            gap < ROUGHLY_SOLVED * matrix.stake() || self.rounds > self.limit_raised_at + PATIENCE;
         if settled && point.gap() > 4.0 * gap {
             tuning.limit = matrix.range.min(knob("LIM", LIMIT_FACTOR) * tuning.limit);
             self.limit_raised_at = self.rounds;
@@ -127,14 +159,18 @@ impl Tuning {
         if self.limit < matrix.range {
             for side in 0..2 {
                 let opposing = &point.strategies[1 - side];
-                limited.gains[side] = matrix.expect(side, opposing, self.limit, |gain| gain, meter)?;
+                limited.gains[side] =
+                    matrix.expect(side, opposing, self.limit, |gain| gain, meter)?;
             }
         }
         Ok(limited)
     }
 
     fn open(&self, matrix: &Matrix, start: &Profile, meter: &mut Meter) -> Result<Epoch> {
-        let steps = [self.steps(matrix, start, 0, meter)?, self.steps(matrix, start, 1, meter)?];
+        let steps = [
+            self.steps(matrix, start, 0, meter)?,
+            self.steps(matrix, start, 1, meter)?,
+        ];
         let openings = [0, 1].map(|side| Opening {
             live: self.live(start, side),
             strategy: &start.strategies[side],
@@ -146,27 +182,44 @@ impl Tuning {
     }
 
     /// An action's step is the inverse of how widely its gains vary, which evens out scales.
-    fn steps(&self, matrix: &Matrix, start: &Profile, side: usize, meter: &mut Meter) -> Result<Vec<f64>> {
+    fn steps(
+        &self,
+        matrix: &Matrix,
+        start: &Profile,
+        side: usize,
+        meter: &mut Meter,
+    ) -> Result<Vec<f64>> {
         let expected = start.expected_gain(side);
         let square = |gain: f64| (gain - expected) * (gain - expected);
-        let mut spreads = matrix.expect(side, &start.strategies[1 - side], self.limit, square, meter)?;
-        spreads.iter_mut().for_each(|spread| *spread = spread.sqrt());
+        let mut spreads =
+            matrix.expect(side, &start.strategies[1 - side], self.limit, square, meter)?;
+        spreads
+            .iter_mut()
+            .for_each(|spread| *spread = spread.sqrt());
         // Against a pure strategy the actions in play show no spread, but the gap is of its order.
-        let typical = dot(&spreads, &start.strategies[side]).max(start.gap()).max(1e-12 * matrix.stake());
-        Ok(spreads.iter().map(|spread| 1.0 / spread.max(typical / knob("LS", LONGEST_STEP))).collect())
+        let typical = dot(&spreads, &start.strategies[side])
+            .max(start.gap())
+            .max(1e-12 * matrix.stake());
+        Ok(spreads
+            .iter()
+            .map(|spread| 1.0 / spread.max(typical / knob("LS", LONGEST_STEP)))
+            .collect())
     }
 
     /// The actions that are played or would do better, and the best few of the rest.
     fn live(&self, start: &Profile, side: usize) -> Vec<usize> {
         let (strategy, gains) = (&start.strategies[side], &start.gains[side]);
         let expected = start.expected_gain(side);
-        let (mut live, mut rest): (Vec<_>, Vec<_>) =
-            (0..gains.len()).partition(|&action| strategy[action] > 0.0 || gains[action] >= expected);
+        let (mut live, mut rest): (Vec<_>, Vec<_>) = (0..gains.len())
+            .partition(|&action| strategy[action] > 0.0 || gains[action] >= expected);
         // Padding is played anyway, so it may as well hold actions.
-        let wanted = (live.len() + live.len() / 32 + self.spare.min(rest.len())).next_multiple_of(16);
+        let wanted =
+            (live.len() + live.len() / 32 + self.spare.min(rest.len())).next_multiple_of(16);
         let extra = wanted - live.len();
         if extra < rest.len() {
-            rest.select_nth_unstable_by(extra, |&a, &b| gains[b].total_cmp(&gains[a]).then(a.cmp(&b)));
+            rest.select_nth_unstable_by(extra, |&a, &b| {
+                gains[b].total_cmp(&gains[a]).then(a.cmp(&b))
+            });
             rest.truncate(extra);
         }
         live.append(&mut rest);

@@ -39,7 +39,12 @@ pub struct Matrix {
 }
 
 impl Matrix {
-    pub fn new(cells: Vec<f64>, shape: [usize; 2], level: Level, meter: &mut Meter) -> Result<Self> {
+    pub fn new(
+        cells: Vec<f64>,
+        shape: [usize; 2],
+        level: Level,
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let transposed = transpose(&cells, shape, meter)?;
         let (row, maximin, low) = safest(&cells, shape[1], 1.0, meter)?;
         let (column, minimax, high) = safest(&transposed, shape[0], -1.0, meter)?;

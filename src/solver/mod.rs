@@ -12,6 +12,7 @@ mod meter;
 mod profile;
 mod search;
 mod support;
+mod table;
 mod vectors;
 
 use std::time::{Duration, Instant};
@@ -59,7 +60,12 @@ pub struct Solution {
 /// Solves the game whose finite `payoffs` are given row by row.
 ///
 /// If the host stops the search once it has begun, the best so far is returned as usual.
-pub fn solve(payoffs: Vec<f64>, request: &Request, level: Level, host: &mut dyn Host) -> Result<Solution> {
+pub fn solve(
+    payoffs: Vec<f64>,
+    request: &Request,
+    level: Level,
+    host: &mut dyn Host,
+) -> Result<Solution> {
     let began = Instant::now();
     let shape = request.start.each_ref().map(Vec::len);
     if payoffs.is_empty() || payoffs.len() != shape[0] * shape[1] {
@@ -95,8 +101,13 @@ pub fn solve(payoffs: Vec<f64>, request: &Request, level: Level, host: &mut dyn 
     })
 }
 
-pub(crate) fn knob(name: &str, default: f64) -> f64 { // KNOB
+pub(crate) fn knob(name: &str, default: f64) -> f64 {
+    // KNOB
     static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new(); // KNOB
-    let all = ALL.get_or_init(|| std::env::vars().filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?))).collect()); // KNOB
+    let all = ALL.get_or_init(|| {
+        std::env::vars()
+            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
+            .collect()
+    }); // KNOB
     all.iter().find(|(k, _)| k == name).map_or(default, |p| p.1) // KNOB
 } // KNOB

@@ -5,7 +5,7 @@ use super::matching::RegretMatching;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
-use super::{Request, Source, support, knob};
+use super::{Request, Source, knob, support};
 use crate::error::{Error, Result};
 
 /// Gaps below this share of the stake are rounding noise.
@@ -96,13 +96,19 @@ impl Search<'_> {
                 ofp_work += self.meter.work - before;
             } else if matching_work > next_guess {
                 // The latest strategies have exact zeros, and the averages are steadier.
-                let point = matching.point(matrix, guesses % 2 == 1, &mut self.meter)?;
-                let allowance = (matching_work / knob("SH", MATCHING_PER_SUPPORT as f64) as u64).saturating_sub(support_work);
+                let point = match guesses % 2 {
+                    0 => self.best.clone(),
+                    _ => matching.point(matrix, guesses % 4 == 1, &mut self.meter)?,
+                };
+                let allowance = (matching_work / knob("SH", MATCHING_PER_SUPPORT as f64) as u64)
+                    .saturating_sub(support_work);
                 let solved = self.try_supports(&point, allowance.min(matching_work / 4))?;
                 guesses += u64::from(solved);
                 let spent = self.meter.work - before;
                 support_work += spent;
-                next_guess = matching_work + (MATCHING_PER_SUPPORT * spent).max(matching_work / 8);
+                next_guess = matching_work
+                    + (knob("SH", MATCHING_PER_SUPPORT as f64) as u64 * spent)
+                        .max(matching_work / 8);
             } else {
                 let most = self.rounds_left();
                 if let Some(point) = matching.advance(matrix, most, target, &mut self.meter)? {
@@ -122,7 +128,11 @@ impl Search<'_> {
     fn play_ofp(&mut self, play: &mut Option<FictitiousPlay>) -> Result<()> {
         let play = match play {
             Some(play) => play,
-            None => play.insert(FictitiousPlay::new(self.matrix, &self.request.start, &mut self.meter)?),
+            None => play.insert(FictitiousPlay::new(
+                self.matrix,
+                &self.request.start,
+                &mut self.meter,
+            )?),
         };
         let averages = play.advance(self.matrix, self.rounds_left(), &mut self.meter)?;
         if self.offer(&averages, Source::Ofp) {

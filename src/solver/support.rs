@@ -4,11 +4,11 @@
 //! the transposed system. A wrong guess costs only time: callers keep what lowers the gap.
 
 use super::elimination::Factors;
+use super::knob;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, max, sum};
-use super::knob;
 use crate::error::Result;
 
 /// A guess that comes close is amended, and tried again, at most this often.
@@ -24,12 +24,18 @@ struct Guess {
 
 /// The work of solving once on the supports of `point`.
 pub fn work(point: &Profile) -> u64 {
-    let [rows, columns] = (point.strategies.each_ref()).map(|x| x.iter().filter(|&&p| p > 0.0).count());
+    let [rows, columns] =
+        (point.strategies.each_ref()).map(|x| x.iter().filter(|&&p| p > 0.0).count());
     Factors::work(rows, columns) as u64
 }
 
 /// The best that was found near `point`. Nothing new is begun once `allowance` work is spent.
-pub fn solve(matrix: &Matrix, point: &Profile, allowance: u64, meter: &mut Meter) -> Result<Profile> {
+pub fn solve(
+    matrix: &Matrix,
+    point: &Profile,
+    allowance: u64,
+    meter: &mut Meter,
+) -> Result<Profile> {
     let (mut best, mut anchor) = (point.clone(), point.clone());
     let (work_limit, rounding) = (meter.work + allowance, 1e-13 * matrix.stake());
     let mut guess = Guess::new(point, f64::INFINITY);
@@ -38,10 +44,16 @@ pub fn solve(matrix: &Matrix, point: &Profile, allowance: u64, meter: &mut Meter
         let longer = guess.sizes[0].max(guess.sizes[1]);
         let square = [longer.min(matrix.shape[0]).min(matrix.shape[1]); 2];
         let mut closest: Option<(f64, [Vec<f64>; 2])> = None;
-        for sizes in [Some(guess.sizes), (square != guess.sizes).then_some(square)].into_iter().flatten() {
+        for sizes in [Some(guess.sizes), (square != guess.sizes).then_some(square)]
+            .into_iter()
+            .flatten()
+        {
             let system = System::new(matrix, &anchor, &guess, sizes, meter)?;
             let is_invertible = sizes == [system.factors.basis[0].len(); 2];
-            for keep_others in [false, true].into_iter().take(if is_invertible { 1 } else { 2 }) {
+            for keep_others in [false, true]
+                .into_iter()
+                .take(if is_invertible { 1 } else { 2 })
+            {
                 let weights = [
                     system.solve(0, &anchor, keep_others, meter)?,
                     system.solve(1, &anchor, keep_others, meter)?,
@@ -51,7 +63,10 @@ pub fn solve(matrix: &Matrix, point: &Profile, allowance: u64, meter: &mut Meter
                 };
                 let candidate = Profile::measure(matrix, [row, column], meter)?;
                 best.improve(&candidate);
-                if closest.as_ref().is_none_or(|(gap, _)| candidate.gap() < *gap) {
+                if closest
+                    .as_ref()
+                    .is_none_or(|(gap, _)| candidate.gap() < *gap)
+                {
                     closest = Some((candidate.gap(), weights));
                 }
             }
@@ -72,12 +87,22 @@ impl Guess {
         let mut sizes = [0; 2];
         let ranking = [0, 1].map(|side| {
             let (strategy, gains) = (&point.strategies[side], &point.gains[side]);
-            let (mut ranking, mut rest): (Vec<_>, Vec<_>) = (0..gains.len()).partition(|&k| strategy[k] > 0.0);
+            let (mut ranking, mut rest): (Vec<_>, Vec<_>) =
+                (0..gains.len()).partition(|&k| strategy[k] > 0.0);
             ranking.sort_by(|&a, &b| strategy[b].total_cmp(&strategy[a]));
             // A negative weight shows that the action does not belong, whatever it gains.
-            let promise = |k: usize| if strategy[k] < 0.0 { f64::NEG_INFINITY } else { gains[k] };
+            let promise = |k: usize| {
+                if strategy[k] < 0.0 {
+                    f64::NEG_INFINITY
+                } else {
+                    gains[k]
+                }
+            };
             rest.sort_by(|&a, &b| promise(b).total_cmp(&promise(a)));
-            if rest.first().is_some_and(|&k| promise(k) > point.expected_gain(side) + margin) {
+            if rest
+                .first()
+                .is_some_and(|&k| promise(k) > point.expected_gain(side) + margin)
+            {
                 ranking.insert(0, rest.remove(0));
             }
             sizes[side] = ranking.len().max(1);
@@ -98,7 +123,13 @@ struct System<'a> {
 }
 
 impl<'a> System<'a> {
-    fn new(matrix: &'a Matrix, anchor: &Profile, guess: &'a Guess, sizes: [usize; 2], meter: &mut Meter) -> Result<Self> {
+    fn new(
+        matrix: &'a Matrix,
+        anchor: &Profile,
+        guess: &'a Guess,
+        sizes: [usize; 2],
+        meter: &mut Meter,
+    ) -> Result<Self> {
         let supports = [0, 1].map(|side| &guess.ranking[side][..sizes[side]]);
         let shift = matrix.stake() - matrix.pure_bounds[0];
         let to_gain = matrix.to_gain(0, f64::INFINITY);
@@ -115,7 +146,9 @@ impl<'a> System<'a> {
             meter.spend(4 * sizes[1])?;
         }
         for row in cells.chunks_exact_mut(sizes[1]) {
-            row.iter_mut().zip(&column_scales).for_each(|(cell, scale)| *cell /= scale);
+            row.iter_mut()
+                .zip(&column_scales)
+                .for_each(|(cell, scale)| *cell /= scale);
             meter.spend(sizes[1])?;
         }
         let likeliest = max(&anchor.strategies[1]);
@@ -135,9 +168,16 @@ impl<'a> System<'a> {
 
     /// Weights for `side`, which sum to 1 but may be negative. Actions that the equations leave
     /// free keep their weight in `anchor` if `keep_others`, and are dropped otherwise.
-    fn solve(&self, side: usize, anchor: &Profile, keep_others: bool, meter: &mut Meter) -> Result<Vec<f64>> {
+    fn solve(
+        &self,
+        side: usize,
+        anchor: &Profile,
+        keep_others: bool,
+        meter: &mut Meter,
+    ) -> Result<Vec<f64>> {
         let (other, basis) = (1 - side, &self.factors.basis);
-        let value = (anchor.expected_gain(0) + self.shift).clamp(self.matrix.stake(), 2.0 * self.matrix.stake());
+        let value = (anchor.expected_gain(0) + self.shift)
+            .clamp(self.matrix.stake(), 2.0 * self.matrix.stake());
         let mut weights = vec![0.0; self.matrix.shape[side]];
         if keep_others {
             for &action in self.supports[side] {

@@ -3,7 +3,12 @@
 const LANES: usize = 8;
 
 #[inline(always)]
-fn fold_pairs(a: &[f64], b: &[f64], first: f64, fold: impl Fn(f64, f64, f64) -> f64) -> [f64; LANES] {
+fn fold_pairs(
+    a: &[f64],
+    b: &[f64],
+    first: f64,
+    fold: impl Fn(f64, f64, f64) -> f64,
+) -> [f64; LANES] {
     let (a, a_rest) = a.as_chunks::<LANES>();
     let (b, b_rest) = b.as_chunks::<LANES>();
     let mut lanes = [first; LANES];

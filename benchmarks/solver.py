@@ -1,0 +1,111 @@
+"""Times `fictplay.solve` against exact LP solvers: python benchmarks/solver.py [GAME_FILE ...]"""
+
+import argparse
+import math
+import time
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+from quantecon.optimize import minmax
+from scipy.optimize import linprog
+
+import fictplay
+from fictplay import games
+
+Matrix = NDArray[np.float64]
+
+# A call is repeated for this long, and its best time is kept.
+REPEAT_SECONDS = 0.3
+# As a share of the payoff range: solve's default tolerance, and as much again for a peer's.
+AGREEMENT = 2e-6
+
+
+def highs(payoffs: Matrix, method: str) -> float:
+    """The value, as the least v with ``payoffs @ y <= v`` for some mixed strategy y."""
+    rows, columns = payoffs.shape
+    result = linprog(
+        np.append(np.zeros(columns), 1.0),
+        A_ub=np.hstack([payoffs, -np.ones((rows, 1))]),
+        b_ub=np.zeros(rows),
+        A_eq=[np.append(np.ones(columns), 0.0)],
+        b_eq=[1.0],
+        bounds=[(0, None)] * columns + [(None, None)],
+        method=method,
+    )
+    return float(result.fun) if result.success else math.nan
+
+
+PEERS: dict[str, Callable[[Matrix], float]] = {
+    "HiGHS simplex": lambda payoffs: highs(payoffs, "highs-ds"),
+    "HiGHS interior point": lambda payoffs: highs(payoffs, "highs-ipm"),
+    "QuantEcon minmax": lambda payoffs: float(minmax(payoffs)[0]),
+}
+
+
+def standard_games() -> dict[str, Matrix]:
+    # Uniform play, where solve starts, is already the equilibrium of plain RPS and identity.
+    weights = np.random.default_rng(0).uniform(0.1, 1.0, 50)
+    chosen = {f"random {n}×{n}": games.random_uniform(n, rng=0) for n in (10, 30, 100, 300, 1000)}
+    chosen["random 10×2000"] = games.random_uniform(10, 2000, rng=0)
+    chosen["Blotto, 10 soldiers on 4 fields"] = games.blotto(10, 4)
+    chosen["weighted identity 50"] = games.identity(50) * weights
+    chosen["weighted RPS 50"] = games.rock_paper_scissors(50, weights=weights)
+    return chosen
+
+
+def timed(call: Callable[[Matrix], Any], payoffs: Matrix) -> tuple[float, Any]:
+    best, stop = math.inf, time.perf_counter() + REPEAT_SECONDS
+    while True:
+        began = time.perf_counter()
+        answer = call(payoffs)
+        best = min(best, time.perf_counter() - began)
+        if time.perf_counter() >= stop:
+            return best, answer
+
+
+def compare(name: str, payoffs: Matrix) -> dict[str, Any]:
+    seconds, solution = timed(fictplay.solve, payoffs)
+    spread = float(np.ptp(payoffs)) or 1.0
+    row = {"game": name, "fictplay": seconds, "gap": solution.gap / spread}
+    if not solution.converged:
+        raise RuntimeError(f"solve did not converge on {name}")
+    for peer, find_value in PEERS.items():
+        seconds, value = timed(find_value, payoffs)
+        if abs(value - solution.value) > AGREEMENT * spread:
+            raise RuntimeError(f"{name} has value {solution.value}, but {peer} found {value}")
+        row[peer] = None if math.isnan(value) else seconds
+    return row
+
+
+def measure(files: Iterable[str | Path] = ()) -> list[dict[str, Any]]:
+    """A row per game: "game", "gap" (a share of the range), and seconds under each solver's name.
+
+    A peer that reports failure has None for its time.
+    """
+    extra = [(Path(file).name, np.array(fictplay.read_game(file))) for file in files]
+    for find_value in PEERS.values():
+        find_value(games.matching_pennies())  # Compiles QuantEcon's code, and loads HiGHS.
+    return [compare(name, payoffs) for name, payoffs in [*standard_games().items(), *extra]]
+
+
+def duration(seconds: float | None) -> str:
+    if seconds is None:
+        return "failed"
+    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+
+
+def table(rows: list[dict[str, Any]]) -> str:
+    solvers = ["fictplay", *PEERS]
+    lines = [["Game", *solvers, "fictplay's gap / range"], ["---"] + ["---:"] * (len(solvers) + 1)]
+    for row in rows:
+        lines.append([row["game"], *(duration(row[name]) for name in solvers), f"{row['gap']:.0e}"])
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+
+
+if __name__ == "__main__":
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("files", nargs="*", help="more games, in any format that read_game reads")
+    print(table(measure(parser.parse_args().files)))

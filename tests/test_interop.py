@@ -1,0 +1,162 @@
+"""Other libraries' real games and training loops."""
+
+import subprocess
+import sys
+from types import SimpleNamespace
+
+import numpy as np
+import pytest
+
+import fictplay
+from fictplay.interop import psro_meta_solver
+
+# Not square, so that a transposed player cannot pass. Its value is 1/7.
+PAYOFFS = np.array([[3.0, -1.0, 4.0], [-2.0, 1.0, 2.0]])
+ROWS, COLUMNS = ("top", "bottom"), ("left", "middle", "right")
+
+
+def nashpy_game(row, col):
+    return pytest.importorskip("nashpy").Game(row, col)
+
+
+def quantecon_game(row, col):
+    theory = pytest.importorskip("quantecon.game_theory")
+    return theory.NormalFormGame([theory.Player(row), theory.Player(col.T)])
+
+
+def open_spiel_game(row, col):
+    pyspiel = pytest.importorskip("pyspiel")
+    return pyspiel.create_matrix_game("game", "Game", ROWS, COLUMNS, row.tolist(), col.tolist())
+
+
+def data_frame(row, _):
+    return pytest.importorskip("pandas").DataFrame(row, index=ROWS, columns=COLUMNS)
+
+
+def labelled_game(row, _):
+    return fictplay.Game(row, row_labels=ROWS, col_labels=COLUMNS)
+
+
+def play(game):
+    return fictplay.simulate(game, 200, init=(0, 1))
+
+
+peers = pytest.mark.parametrize("make", [nashpy_game, quantecon_game, open_spiel_game])
+entry_points = pytest.mark.parametrize("call", [play, fictplay.solve])
+
+
+@peers
+@pytest.mark.parametrize("total", [0, 10, 0.3])
+def test_a_constant_sum_game_is_its_row_players_matrix(make, total):
+    game = make(PAYOFFS, total - PAYOFFS)
+    np.testing.assert_array_equal(play(game).regret, play(PAYOFFS).regret)
+    solution = fictplay.solve(game)
+    assert solution.value == pytest.approx(1 / 7)
+    np.testing.assert_allclose(solution.col_strategy, [2 / 7, 5 / 7, 0], atol=1e-9)
+
+
+@peers
+@entry_points
+def test_a_general_sum_game_is_refused_by_its_cell(make, call):
+    col = -PAYOFFS
+    col[1, 2] += 0.5
+    with pytest.raises(ValueError, match=r"not constant-sum.*cell \[1, 2\]"):
+        call(make(PAYOFFS, col))
+
+
+@entry_points
+@pytest.mark.parametrize("make", [open_spiel_game, data_frame, labelled_game])
+def test_labels_reach_results(make, call):
+    result = call(make(PAYOFFS, -PAYOFFS))
+    assert (result.row_labels, result.col_labels) == (ROWS, COLUMNS)
+    assert "middle" in repr(result)
+
+
+def test_a_data_frames_default_numbering_is_no_label():
+    solution = fictplay.solve(pytest.importorskip("pandas").DataFrame(PAYOFFS))
+    assert solution.row_labels is solution.col_labels is None
+
+
+def test_nashpys_one_matrix_form():
+    assert fictplay.solve(pytest.importorskip("nashpy").Game(PAYOFFS)).value == pytest.approx(1 / 7)
+
+
+@entry_points
+def test_quantecons_symmetric_and_many_player_games_are_refused(call):
+    theory = pytest.importorskip("quantecon.game_theory")
+    with pytest.raises(ValueError, match="not constant-sum"):
+        call(theory.NormalFormGame(np.array([[3, 0], [5, 1]])))
+    with pytest.raises(ValueError, match="3 players"):
+        call(theory.NormalFormGame((2, 2, 2)))
+
+
+def test_kuhn_poker_must_be_made_a_matrix_game():
+    pyspiel = pytest.importorskip("pyspiel")
+    kuhn = pyspiel.load_game("kuhn_poker")
+    with pytest.raises(TypeError, match="extensive_to_matrix_game"):
+        fictplay.solve(kuhn)
+    solution = fictplay.solve(pyspiel.extensive_to_matrix_game(kuhn))
+    assert solution.value == pytest.approx(-1 / 18, abs=1e-6)
+
+
+def test_psro_learns_kuhn_poker():
+    pyspiel = pytest.importorskip("pyspiel")
+    pytest.importorskip("cvxpy")
+    from open_spiel.python import policy
+    from open_spiel.python.algorithms import exploitability, policy_aggregator
+    from open_spiel.python.algorithms.psro_v2 import best_response_oracle, psro_v2
+
+    np.random.seed(0)  # OpenSpiel samples its meta-game with the global generator.
+    game = pyspiel.load_game("kuhn_poker")
+    solver = psro_v2.PSROSolver(
+        game,
+        best_response_oracle.BestResponseOracle(game=game, policy=policy.TabularPolicy(game)),
+        initial_policies=[policy.TabularPolicy(game), policy.TabularPolicy(game)],
+        sims_per_entry=300,
+        meta_strategy_method=psro_meta_solver,
+        training_strategy_selector="probabilistic",
+    )
+
+    def nash_conv():
+        mixture = policy_aggregator.PolicyAggregator(game).aggregate(
+            range(2), solver.get_policies(), solver.get_meta_strategies()
+        )
+        return exploitability.nash_conv(game, mixture)
+
+    assert nash_conv() == pytest.approx(0.92, abs=0.005)
+    for _ in range(8):
+        solver.iteration()
+    assert nash_conv() < 0.1
+
+
+def meta_game(*tables):
+    return SimpleNamespace(get_meta_game=lambda: list(tables))
+
+
+def test_the_meta_solver_averages_two_noisy_tables():
+    noise = np.random.default_rng(0).normal(0, 0.1, PAYOFFS.shape)
+    solver = meta_game(PAYOFFS + noise, 1 - PAYOFFS + noise)
+    row, col = psro_meta_solver(solver)
+    assert fictplay.duality_gap(PAYOFFS, row, col) < 1e-9
+    strategies, joint = psro_meta_solver(solver=solver, return_joint=True)
+    np.testing.assert_array_equal(strategies[1], col)
+    np.testing.assert_array_equal(joint, np.outer(row, col))
+
+
+@pytest.mark.parametrize(
+    ("tables", "message"),
+    [
+        ([np.zeros((2, 2, 2))] * 3, "3 players"),
+        ([PAYOFFS, PAYOFFS.T], "one shape"),
+        ([PAYOFFS, PAYOFFS * np.nan], r"get_meta_game\(\)\[1\]\[0, 0\] is NaN"),
+    ],
+)
+def test_the_meta_solver_refuses_other_meta_games(tables, message):
+    with pytest.raises(ValueError, match=message):
+        psro_meta_solver(meta_game(*tables))
+
+
+def test_no_peer_is_imported():
+    script = "import sys, fictplay.interop; fictplay.solve([[1, 0], [0, 2]]); print(*sys.modules)"
+    run = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True, check=True)
+    assert not {"nashpy", "quantecon", "pyspiel", "open_spiel", "scipy"} & set(run.stdout.split())

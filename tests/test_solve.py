@@ -1,0 +1,243 @@
+"""`solve`, against scipy's LP solver and rational arithmetic."""
+
+import pickle
+import signal
+import threading
+from fractions import Fraction
+
+import numpy as np
+import pytest
+
+import fictplay
+from fictplay import _core, games, solve
+
+
+def rational_bounds(payoffs, solution):
+    """The interval that the strategies prove for the value, with no rounding."""
+    exact = np.vectorize(Fraction, otypes=[object])
+    matrix = exact(np.asarray(payoffs, dtype=float))
+    row, col = exact(solution.row_strategy), exact(solution.col_strategy)
+    return min(row @ matrix) / sum(row), max(matrix @ col) / sum(col)
+
+
+def assert_certified(payoffs, solution, tol=1e-6):
+    for strategy in (solution.row_strategy, solution.col_strategy):
+        assert strategy.min() >= 0
+        assert strategy.sum() == pytest.approx(1, abs=1e-13)
+    low, high = rational_bounds(payoffs, solution)
+    spread = Fraction(float(np.max(payoffs))) - Fraction(float(np.min(payoffs)))
+    rounding = spread / 10**14 + Fraction(5e-324)
+    assert abs(Fraction(solution.gap) - (high - low)) <= rounding
+    rounding += Fraction(np.spacing(abs(solution.value)))
+    assert low - rounding <= solution.value <= high + rounding
+    assert solution.converged == (high - low <= Fraction(tol) * spread)
+
+
+def lp_value(payoffs):
+    linprog = pytest.importorskip("scipy.optimize").linprog
+    shift = 1 - payoffs.min()
+    rows, columns = payoffs.shape
+    return -1 / linprog(-np.ones(columns), payoffs + shift, np.ones(rows)).fun - shift
+
+
+def duel(rng):
+    times = np.sort(rng.random(40))
+    own = times[:, None]
+    return own - times + np.sign(times - own) * own * times
+
+
+def gaussian_kernel(rng):
+    places = np.linspace(0, 1, 40)
+    return np.exp(-rng.uniform(20, 200) * (places[:, None] - places) ** 2)
+
+
+FAMILIES = {
+    "tiny": lambda rng: rng.integers(-3, 4, rng.integers(1, 5, 2)),
+    "square": lambda rng: rng.random((40, 40)),
+    "wide": lambda rng: rng.normal(size=(4, 300)),
+    "tall": lambda rng: rng.normal(size=(300, 4)),
+    "ties": lambda rng: rng.integers(-1, 2, (20, 25)),
+    "duplicates": lambda rng: rng.random((9, 9))[np.ix_(*rng.integers(9, size=(2, 30)))],
+    "low rank": lambda rng: rng.normal(size=(40, 3)) @ rng.normal(size=(3, 40)),
+    "sparse": lambda rng: rng.normal(size=(30, 30)) * (rng.random((30, 30)) < 0.15),
+    "heavy tails": lambda rng: rng.standard_cauchy((25, 25)),
+    "weighted cycle": lambda rng: games.rock_paper_scissors(21, weights=rng.uniform(0.1, 1, 21)),
+    "blotto": lambda rng: games.blotto(rng.integers(4, 9), 3),
+    "duel": duel,
+}
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("family", FAMILIES)
+def test_agrees_with_a_linear_program(family, seed):
+    payoffs = FAMILIES[family](np.random.default_rng(seed))
+    solution = solve(payoffs)
+    assert solution.converged
+    assert_certified(payoffs, solution)
+    assert solution.value == pytest.approx(lp_value(payoffs), abs=solution.gap + 1e-7)
+
+
+def test_a_large_game_converges():
+    payoffs = games.random_uniform(400, 500, rng=0)
+    solution = solve(payoffs, max_rounds=200_000)
+    gap = fictplay.duality_gap(payoffs, solution.row_strategy, solution.col_strategy)
+    assert gap == pytest.approx(solution.gap, abs=1e-14)
+    assert gap <= 1e-6
+
+
+def test_the_support_solve_reaches_the_exact_equilibrium():
+    stakes = np.arange(1, 21)
+    solution = solve(np.diag(stakes))
+    value = 1 / sum(Fraction(1, int(stake)) for stake in stakes)
+    assert solution.method == "support"
+    assert solution.value == pytest.approx(float(value), rel=1e-13)
+    np.testing.assert_allclose(solution.row_strategy, float(value) / stakes, rtol=1e-12)
+
+
+@pytest.mark.parametrize("method", ["auto", "ofp"])
+@pytest.mark.parametrize(
+    ("payoffs", "value"),
+    [
+        ([[5]], 5),
+        (np.zeros((3, 4)), 0),
+        (np.full((2, 2), -1e300), -1e300),
+        ([[3, 1, 2]], 1),
+        ([[3], [1], [2]], 3),
+        ([[4, 2, 3], [1, 0, 9]], 2),
+    ],
+)
+def test_trivial_games(payoffs, value, method):
+    solution = solve(payoffs, method=method)
+    assert solution.converged
+    assert_certified(payoffs, solution)
+    assert abs(solution.value - value) <= (solution.gap if method == "ofp" else 0)
+
+
+@pytest.mark.parametrize(
+    ("scale", "offset"), [(1e-30, 0), (1e30, 0), (1, 1e9), (1, -1e15), (1.9e307, 0), (1e-310, 0)]
+)
+def test_scale_and_offset_leave_the_strategies_alone(scale, offset):
+    plain = np.random.default_rng(3).integers(-9, 10, (12, 15))
+    payoffs = plain * scale + offset
+    solution = solve(payoffs)
+    assert_certified(payoffs, solution)
+    assert fictplay.duality_gap(plain, solution.row_strategy, solution.col_strategy) < 1e-9
+
+
+@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("penalty", [-1e12, 1e12])
+def test_a_penalty_entry_does_not_hide_the_equilibrium(penalty, seed):
+    payoffs = games.random_uniform(12, rng=seed)
+    payoffs[3, 4] = penalty
+    low, high = rational_bounds(payoffs, solve(payoffs))
+    assert high - low <= 1e-6
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_rows_of_very_different_scale(seed):
+    rng = np.random.default_rng(seed)
+    payoffs = rng.normal(size=(10, 12)) * np.logspace(-4, 4, 10)[:, None]
+    low, high = rational_bounds(payoffs, solve(payoffs))
+    assert high - low <= 1e-6 * (payoffs.max(0).min() - payoffs.min(1).max())
+
+
+def test_ofp_returns_the_averages_that_simulate_does():
+    payoffs = np.array([[3, -1, 0], [-2, 1, 1], [0, 2, -3]]) / 3
+    solution = solve(payoffs, method="ofp", tol=1e-4, init=(0, 2))
+    played = fictplay.simulate(payoffs, solution.rounds, init=(0, 2), record="final")
+    assert solution.method == "ofp"
+    assert_certified(payoffs, solution, 1e-4)
+    np.testing.assert_array_equal(solution.row_strategy, played.row_strategy[0])
+    np.testing.assert_array_equal(solution.col_strategy, played.col_strategy[0])
+
+
+@pytest.mark.parametrize(
+    "payoffs", [games.random_uniform(150, 70, rng=1), gaussian_kernel(np.random.default_rng(0))]
+)
+def test_every_instruction_set_gives_the_same_bits(payoffs, monkeypatch):
+    answers = set()
+    for level in _core.simd_levels()[1]:
+        monkeypatch.setenv("FICTPLAY_SIMD", level)
+        answers.add(pickle.dumps(solve(payoffs, tol=1e-5)))
+    assert len(answers) == 1
+
+
+def test_a_warm_start_saves_rounds():
+    payoffs = games.random_uniform(60, rng=0)
+    cold = solve(payoffs)
+    again = solve(payoffs, init=pickle.loads(pickle.dumps(cold)))
+    assert (again.rounds, again.method, again.converged) == (0, "init", True)
+    nearby = payoffs + 1e-4 * games.random_uniform(60, rng=1)
+    warm = solve(nearby, init=(cold.row_strategy, cold.col_strategy))
+    assert_certified(nearby, warm)
+    assert 0 < warm.rounds < solve(nearby).rounds
+
+
+@pytest.mark.parametrize("method", ["auto", "ofp"])
+@pytest.mark.parametrize("budget", [{"max_rounds": 0}, {"max_rounds": 7}, {"max_seconds": 0}])
+def test_out_of_budget_it_warns_and_returns_its_best(method, budget):
+    payoffs = games.random_uniform(100, rng=0)
+    with pytest.warns(RuntimeWarning, match="did not converge.*max_rounds") as caught:
+        solution = solve(payoffs, method=method, **budget)
+    assert caught[0].filename == __file__
+    assert "not converged" in repr(solution)
+    assert solution.rounds == budget.get("max_rounds", solution.rounds)
+    assert_certified(payoffs, solution)
+
+
+def test_a_tolerance_below_rounding_ends_with_a_warning():
+    with pytest.warns(RuntimeWarning, match="limit of float64"):
+        assert solve(games.random_uniform(30, rng=0), tol=1e-300).gap < 1e-14
+
+
+def test_ctrl_c_keeps_the_best_so_far():
+    payoffs = games.random_uniform(50, rng=0)
+    # The timer's thread can only run if solve has released the GIL.
+    timer = threading.Timer(0.3, signal.raise_signal, [signal.SIGINT])
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt) as caught:
+            timer.start()
+            solve(payoffs, method="ofp", tol=1e-14, max_seconds=60)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert caught.value.result.rounds > 0
+    assert_certified(payoffs, caught.value.result, 1e-14)
+
+
+def test_any_memory_layout_gives_the_same_answer_and_is_left_alone():
+    payoffs = games.random_uniform(8, 11, rng=0)
+    strided = np.asfortranarray(np.repeat(payoffs, 2, axis=1))[:, ::2]
+    np.testing.assert_array_equal(solve(strided).row_strategy, solve(payoffs).row_strategy)
+    np.testing.assert_array_equal(strided, payoffs)
+
+
+def test_a_warm_start_with_reordered_actions_is_refused():
+    earlier = solve(fictplay.Game([[1, 0], [0, 2]], row_labels=["a", "b"]))
+    with pytest.raises(ValueError, match="different order"):
+        solve(fictplay.Game([[0, 2], [1, 0]], row_labels=["b", "a"]), init=earlier)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "error", "message"),
+    [
+        ({"payoffs": [[1, np.nan]]}, ValueError, r"payoffs\[0, 1\] is NaN"),
+        ({"payoffs": np.ones((2, 2, 2))}, ValueError, r"an \(m, n\) matrix"),
+        ({"payoffs": [[]]}, ValueError, "empty"),
+        ({"tol": 0}, ValueError, "tol must be finite and above 0"),
+        ({"tol": "small"}, TypeError, "tol must be a number"),
+        ({"method": "lp"}, ValueError, "method must be one of 'auto', 'ofp'"),
+        ({"max_rounds": -1}, ValueError, "max_rounds must be at least 0"),
+        ({"max_seconds": np.nan}, ValueError, "max_seconds must be finite"),
+        ({"init": "random"}, ValueError, "init must be one of 'uniform'"),
+        ({"init": 3}, TypeError, "a Solution or a pair"),
+        ({"init": (0, "random")}, ValueError, "no random starts"),
+        ({"init": (0, np.eye(2))}, ValueError, "no runs"),
+        ({"init": ([0.5, 0.6], 0)}, ValueError, r"init\[0\] sums to 1.1"),
+        ({"init": ([1, 0, 0], 0)}, ValueError, "has 2 actions"),
+    ],
+)
+def test_bad_arguments(arguments, error, message):
+    with pytest.raises(error, match=message):
+        solve(**{"payoffs": [[1, 0], [0, 2]], **arguments})
