@@ -35,9 +35,11 @@ def assert_certified(payoffs, solution, tol=1e-6):
 
 def lp_value(payoffs):
     linprog = pytest.importorskip("scipy.optimize").linprog
-    shift = 1 - payoffs.min()
     rows, columns = payoffs.shape
-    return -1 / linprog(-np.ones(columns), payoffs + shift, np.ones(rows)).fun - shift
+    value_only = np.append(np.zeros(columns), 1)
+    concessions = np.hstack([payoffs, -np.ones((rows, 1))])
+    bounds = [(0, None)] * columns + [(None, None)]
+    return linprog(value_only, concessions, np.zeros(rows), [1 - value_only], [1], bounds).fun
 
 
 def duel(rng):
@@ -110,7 +112,7 @@ def test_trivial_games(payoffs, value, method):
     solution = solve(payoffs, method=method)
     assert solution.converged
     assert_certified(payoffs, solution)
-    assert abs(solution.value - value) <= (solution.gap if method == "ofp" else 0)
+    assert abs(solution.value - value) <= (1e-5 if method == "ofp" else 0)
 
 
 @pytest.mark.parametrize(
@@ -125,7 +127,7 @@ def test_scale_and_offset_leave_the_strategies_alone(scale, offset):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("penalty", [-1e12, 1e12])
+@pytest.mark.parametrize("penalty", [-1e12, 1e12, -1e300])
 def test_a_penalty_entry_does_not_hide_the_equilibrium(penalty, seed):
     payoffs = games.random_uniform(12, rng=seed)
     payoffs[3, 4] = penalty

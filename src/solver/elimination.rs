@@ -1,7 +1,7 @@
 //! Gaussian elimination for a system that may be singular or not square.
 
 use super::meter::Meter;
-use super::vectors::{add_multiple, dot};
+use super::vectors::{add_multiple, dot, larger};
 use crate::error::Result;
 use crate::simd::Level;
 
@@ -20,7 +20,7 @@ pub struct Factors {
 impl Factors {
     pub fn work(rows: usize, columns: usize) -> usize {
         let rank = rows.min(columns);
-        2000 + rows * (6 * columns + rank * (8 + columns / 6))
+        2000 + rows * (20 * columns + rank * (10 + columns / 6))
     }
 
     /// Earlier rows enter the block first. Columns compete by their size times `preference`.
@@ -45,16 +45,12 @@ impl Factors {
             let mut terms = largest_size(&row);
             level.vectorise(
                 #[inline(always)]
-                || {
-                    for (k, pivot_row) in cells.chunks_exact(width).take(rank).enumerate() {
-                        let multiplier = row[k] / pivot_row[k];
-                        row[k] = multiplier;
-                        add_multiple(&mut row[k + 1..], -multiplier, &pivot_row[k + 1..]);
-                        terms = terms.max(multiplier.abs() * row_sizes[k]);
-                    }
-                },
+                || reduce(&mut row, &cells[..rank * width]),
             );
-            meter.spend(6 * width + rank * (16 + width / 3))?;
+            for (multiplier, size) in row.iter().zip(&row_sizes) {
+                terms = larger(multiplier.abs() * size, terms);
+            }
+            meter.spend(12 * width + rank * (20 + width / 3))?;
             let merit = |k: usize| row[k].abs() * preference[columns[k]];
             let pivot = (rank..width)
                 .filter(|&k| row[k].abs() > DEPENDENT * terms)
@@ -105,8 +101,42 @@ impl Factors {
     }
 }
 
+/// Subtracts multiples of the `factored` rows from `row`, and leaves the multipliers in it.
+#[inline(always)]
+fn reduce(row: &mut [f64], factored: &[f64]) {
+    /// Taking several rows at once saves loads and stores of `row`.
+    const GROUP: usize = 4;
+    let width = row.len();
+    for (index, group) in factored.chunks(GROUP * width).enumerate() {
+        let is_full = group.len() == GROUP * width;
+        let first = index * GROUP;
+        let end = if is_full { first + GROUP } else { width };
+        for (k, pivot_row) in (first..).zip(group.chunks_exact(width)) {
+            row[k] /= pivot_row[k];
+            for later in k + 1..end {
+                row[later] -= row[k] * pivot_row[later];
+            }
+        }
+        if is_full {
+            let [p, q, r, s] = [row[first], row[first + 1], row[first + 2], row[first + 3]];
+            let rest = &mut row[end..];
+            let count = rest.len();
+            let (a, b) = (&group[end..][..count], &group[width + end..][..count]);
+            let (c, d) = (
+                &group[2 * width + end..][..count],
+                &group[3 * width + end..][..count],
+            );
+            for k in 0..count {
+                rest[k] -= (p * a[k] + q * b[k]) + (r * c[k] + s * d[k]);
+            }
+        }
+    }
+}
+
 fn largest_size(values: &[f64]) -> f64 {
-    values.iter().fold(0.0, |size, value| value.abs().max(size))
+    values
+        .iter()
+        .fold(0.0, |size, value| larger(value.abs(), size))
 }
 
 #[cfg(test)]

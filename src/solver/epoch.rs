@@ -4,7 +4,7 @@
 //! for each side in turn:
 //!     r = step * (gains - <strategy, gains>)
 //!     regrets = max(regrets + r, 0)
-//!     strategy = max(regrets + r, 0), normalised      (r predicts the next round's)
+//!     strategy = max(regrets + PREDICTION * r, 0), normalised
 //! ```
 //!
 //! Gains are those at the epoch's start, in f64, plus the effect of the move since then, in f32.
@@ -17,6 +17,9 @@ use super::vectors::{add_multiple, dot, larger, max, sum};
 use crate::error::Result;
 use crate::simd::{Aligned, Level};
 
+/// How much of a round's regret is expected to recur. Alternation already looks ahead, and the
+/// usual 1 is stable only with moves half as long.
+const PREDICTION: f64 = 0.25;
 /// Smaller moves are dropped, since subnormal products are very slow.
 const SMALLEST_MOVE: f64 = 1e-25;
 
@@ -73,21 +76,20 @@ impl Epoch {
     pub fn play(&mut self, rounds: u64, level: Level, meter: &mut Meter) -> Result<()> {
         let actions = self.players[0].gains.len() + self.players[1].gains.len();
         let work = 100 + 4 * actions + self.table.size() / 4;
-        let (beta, pw) = (super::knob("B", 1.0), super::knob("PW", 2.0)); // KNOB
         for _ in 0..rounds {
             self.rounds += 1;
             // Quadratic averaging forgets the poor early rounds.
-            let weight = (self.rounds as f64).powi(pw as i32);
+            let weight = self.rounds as f64 * self.rounds as f64;
             self.total_weight += weight;
-            self.take_turn(0, weight, beta, level);
-            self.take_turn(1, weight, beta, level);
+            self.take_turn(0, weight, level);
+            self.take_turn(1, weight, level);
             meter.rounds += 1;
             meter.spend(work)?;
         }
         Ok(())
     }
 
-    fn take_turn(&mut self, side: usize, weight: f64, prediction: f64, level: Level) {
+    fn take_turn(&mut self, side: usize, weight: f64, level: Level) {
         level.vectorise(
             #[inline(always)]
             || {
@@ -97,7 +99,7 @@ impl Epoch {
                 } else {
                     (column, row)
                 };
-                mover.respond(weight, prediction);
+                mover.respond(weight);
                 let unit = self
                     .table
                     .multiply(1 - side, &mover.moves, &mut opponent.gain_changes);
@@ -158,13 +160,13 @@ impl Player {
     }
 
     #[inline(always)]
-    fn respond(&mut self, weight: f64, prediction: f64) {
+    fn respond(&mut self, weight: f64) {
         let expected = dot(&self.strategy, &self.gains);
         let state = self.regrets.iter_mut().zip(&mut self.strategy);
         for ((regret, share), (gain, step)) in state.zip(self.gains.iter().zip(&self.steps)) {
             let latest = step * (gain - expected);
             *regret = larger(*regret + latest, 0.0);
-            *share = larger(*regret + prediction * latest, 0.0);
+            *share = larger(*regret + PREDICTION * latest, 0.0);
         }
         let mut factor = 1.0 / sum(&self.strategy);
         if !factor.is_finite() {

@@ -4,7 +4,6 @@
 //! limited to a multiple of the stake, and the limit is raised whenever it is what holds play back.
 
 use super::epoch::{Epoch, Opening};
-use super::knob;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
@@ -15,7 +14,7 @@ const FEWEST_ROUNDS: u64 = 10;
 /// An epoch ends once it has cut the gap to this share of what it was.
 const ENOUGH_PROGRESS: f64 = 0.2;
 /// It also ends once it has lasted this share of all the rounds so far.
-const LONGEST_EPOCH: f64 = 0.36;
+const LONGEST_EPOCH: f64 = 0.65;
 /// The first limit on gains in stakes, and the factor by which it rises.
 const LIMIT_FACTOR: f64 = 64.0;
 /// The gap, in stakes, at which the limited game has shown which actions matter.
@@ -46,10 +45,10 @@ impl RegretMatching {
     pub fn new(matrix: &Matrix, start: &Profile, meter: &mut Meter) -> Result<Self> {
         let shorter = matrix.shape[0].min(matrix.shape[1]) as f64;
         let tuning = Tuning {
-            limit: matrix.range.min(knob("LIM", LIMIT_FACTOR) * matrix.stake()),
+            limit: matrix.range.min(LIMIT_FACTOR * matrix.stake()),
             // The spectral norm of a random game grows like this.
-            inertia: [knob("IN", 0.5) * shorter.sqrt(); 2],
-            spare: knob("SP", 8.0) as usize,
+            inertia: [0.5 * shorter.sqrt(); 2],
+            spare: 8 + shorter as usize / 32,
         };
         let start = tuning.limited(matrix, start, meter)?;
         Ok(Self {
@@ -74,15 +73,15 @@ impl RegretMatching {
         self.rounds += rounds;
         let [latest, average] = self.epoch.gaps();
         let live_gap = latest.min(average);
-        let ends = live_gap <= target.max(knob("PR", ENOUGH_PROGRESS) * self.opening_gap)
-            || self.epoch.rounds as f64 > knob("LE", LONGEST_EPOCH) * self.rounds as f64
+        let ends = live_gap <= target.max(ENOUGH_PROGRESS * self.opening_gap)
+            || self.epoch.rounds as f64 > LONGEST_EPOCH * self.rounds as f64
             || rounds == most;
         if !ends {
             return Ok(None);
         }
         let point = self.point(matrix, average < latest, meter)?;
         if point.gap() > target && rounds < most {
-            self.restart(matrix, &point, live_gap, meter)?;
+            self.restart(matrix, &point, meter)?;
         }
         Ok(Some(point))
     }
@@ -101,54 +100,41 @@ impl RegretMatching {
         Profile::measure(matrix, strategies, meter)
     }
 
-    fn restart(
-        &mut self,
-        matrix: &Matrix,
-        point: &Profile,
-        live_gap: f64,
-        meter: &mut Meter,
-    ) -> Result<()> {
+    fn restart(&mut self, matrix: &Matrix, point: &Profile, meter: &mut Meter) -> Result<()> {
+        let [latest_gap, average_gap] = self.epoch.gaps();
         let tuning = &mut self.tuning;
         let mut start = tuning.limited(matrix, point, meter)?;
         let gap = start.gap();
-        if knob("D", 0.0) > 0.0 {
-            eprintln!(
-                "t {} len {} gap {:.1e} live {:.1e} {:?} inertia {:.1} {:.1} spare {} nlive {} supp {} work {}",
-                self.rounds,
-                self.epoch.rounds,
-                gap,
-                live_gap,
-                self.epoch.gaps().map(|g| format!("{g:.1e}")),
-                self.epoch.inertia(0),
-                self.epoch.inertia(1),
-                tuning.spare,
-                tuning.live(&start, 0).len(),
-                start.strategies[0].iter().filter(|p| **p > 0.0).count(),
-                meter.work / 1000000
-            );
-        } // KNOB
-        if gap > 2.0 * live_gap {
+        // The live actions were not enough.
+        if gap > 2.0 * latest_gap.min(average_gap) {
             tuning.spare = tuning.spare.saturating_mul(2);
         }
-        // A stalled epoch tries longer moves. If they are too long, regret piles up again.
-        let easing = if gap > knob("ST", 0.5) * self.opening_gap {
-            knob("EASE", 0.5)
-        } else {
-            knob("E2", 1.0)
-        };
-        let most_inertia = 4.0 * matrix.shape[0].min(matrix.shape[1]) as f64;
+        let change = inertia_change(latest_gap / average_gap, gap / self.opening_gap);
+        // Enough to steady play on any matrix. More is left over from a jolt, and would freeze it.
+        let most_inertia = 2.0 * matrix.shape[0].min(matrix.shape[1]) as f64;
         tuning.inertia =
-            [0, 1].map(|side| (easing * self.epoch.inertia(side)).clamp(1e-3, most_inertia));
+            [0, 1].map(|side| (change * self.epoch.inertia(side)).clamp(1e-3, most_inertia));
         let settled =
             gap < ROUGHLY_SOLVED * matrix.stake() || self.rounds > self.limit_raised_at + PATIENCE;
         if settled && point.gap() > 4.0 * gap {
-            tuning.limit = matrix.range.min(knob("LIM", LIMIT_FACTOR) * tuning.limit);
+            tuning.limit = matrix.range.min(LIMIT_FACTOR * tuning.limit);
             self.limit_raised_at = self.rounds;
             start = tuning.limited(matrix, point, meter)?;
         }
-        self.opening_gap = start.gap();
         self.epoch = tuning.open(matrix, &start, meter)?;
+        self.opening_gap = start.gap();
         Ok(())
+    }
+}
+
+/// Play that swings widely about its average needs shorter moves, and play that creeps, longer.
+fn inertia_change(latest_over_average: f64, share_of_gap_left: f64) -> f64 {
+    let (swings, is_stalled) = (latest_over_average > 8.0, share_of_gap_left > 0.3);
+    match (swings, is_stalled) {
+        (true, true) => 1.5,
+        (true, false) => 1.2,
+        (false, true) => 0.7,
+        (false, false) => 1.0,
     }
 }
 
@@ -181,7 +167,7 @@ impl Tuning {
         Epoch::new(matrix, self.limit, openings, meter)
     }
 
-    /// An action's step is the inverse of how widely its gains vary, which evens out scales.
+    /// The more widely an action's gains vary, the shorter its step. That evens out scales.
     fn steps(
         &self,
         matrix: &Matrix,
@@ -190,20 +176,26 @@ impl Tuning {
         meter: &mut Meter,
     ) -> Result<Vec<f64>> {
         let expected = start.expected_gain(side);
-        let square = |gain: f64| (gain - expected) * (gain - expected);
+        let per_limit = 1.0 / self.limit;
+        let square = move |gain: f64| {
+            let deviation = (gain - expected) * per_limit;
+            deviation * deviation
+        };
         let mut spreads =
             matrix.expect(side, &start.strategies[1 - side], self.limit, square, meter)?;
         spreads
             .iter_mut()
-            .for_each(|spread| *spread = spread.sqrt());
+            .for_each(|spread| *spread = spread.sqrt() * self.limit);
         // Against a pure strategy the actions in play show no spread, but the gap is of its order.
         let typical = dot(&spreads, &start.strategies[side])
             .max(start.gap())
             .max(1e-12 * matrix.stake());
-        Ok(spreads
-            .iter()
-            .map(|spread| 1.0 / spread.max(typical / knob("LS", LONGEST_STEP)))
-            .collect())
+        let step = |&spread: &f64| {
+            let ratio = (spread / typical).max(1.0 / LONGEST_STEP);
+            // A wide action's moves also shake the opponent more, so its width counts twice.
+            1.0 / (typical * ratio * ratio.max(1.0))
+        };
+        Ok(spreads.iter().map(step).collect())
     }
 
     /// The actions that are played or would do better, and the best few of the rest.

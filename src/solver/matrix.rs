@@ -8,6 +8,9 @@ use super::vectors::{larger, max, min, smaller};
 use crate::error::Result;
 use crate::simd::Level;
 
+/// Gains span about this power of two, which leaves room below for a stake 1e-308 of the range.
+const RANGE_EXPONENT: i32 = 300;
+
 /// Turns a payoff into one side's gain, limited to `±limit`.
 #[derive(Clone, Copy)]
 pub struct ToGain {
@@ -49,7 +52,8 @@ impl Matrix {
         let (row, maximin, low) = safest(&cells, shape[1], 1.0, meter)?;
         let (column, minimax, high) = safest(&transposed, shape[0], -1.0, meter)?;
         let exponent = ((high - low).to_bits() >> 52 & 0x7ff) as i32 - 1023;
-        let scale = f64::from_bits(((1023 - exponent.clamp(-1000, 1000)) as u64) << 52);
+        let power = (RANGE_EXPONENT - exponent).clamp(-1000, 1000);
+        let scale = f64::from_bits(((1023 + power) as u64) << 52);
         // A constant game has no range to scale by, and could overflow.
         let scale = if high == low { 1.0 } else { scale };
         let offset = 0f64.clamp(maximin, minimax);
@@ -73,7 +77,7 @@ impl Matrix {
     /// What is left to play for once both use their safest pure strategy. Unlike the range, it
     /// ignores extreme payoffs that a player can simply avoid.
     pub fn stake(&self) -> f64 {
-        (self.pure_bounds[1] - self.pure_bounds[0]).max(self.range * 1e-100)
+        (self.pure_bounds[1] - self.pure_bounds[0]).max(1e-230)
     }
 
     pub fn payoff_of(&self, row_gain: f64) -> f64 {
@@ -105,33 +109,41 @@ impl Matrix {
     }
 
     /// For each action of `side`, the mean of `term(gain)` against the strategy `opposing`.
-    #[inline(always)]
     pub fn expect(
         &self,
         side: usize,
         opposing: &[f64],
         limit: f64,
-        term: impl Fn(f64) -> f64,
+        term: impl Fn(f64) -> f64 + Copy,
         meter: &mut Meter,
     ) -> Result<Vec<f64>> {
         let to_gain = self.to_gain(side, limit);
         let mut means = vec![0.0; self.shape[side]];
         meter.spend(100 + opposing.len() + means.len())?;
-        self.level.vectorise(
-            #[inline(always)]
-            || {
-                for (action, &probability) in opposing.iter().enumerate() {
-                    if probability != 0.0 {
-                        for (mean, &payoff) in means.iter_mut().zip(self.line(side, action)) {
-                            *mean += probability * term(to_gain.of(payoff));
-                        }
-                        meter.spend(8 + means.len() / 2)?;
-                    }
-                }
-                Ok(())
-            },
-        )?;
+        for (action, &probability) in opposing.iter().enumerate() {
+            if probability != 0.0 {
+                let (line, means) = (self.line(side, action), &mut means[..]);
+                meter.spend(10 + line.len() * 3 / 4)?;
+                self.level.vectorise(
+                    #[inline(always)]
+                    || add_terms(means, probability, line, to_gain, term),
+                );
+            }
+        }
         Ok(means)
+    }
+}
+
+#[inline(always)]
+fn add_terms(
+    means: &mut [f64],
+    probability: f64,
+    line: &[f64],
+    to_gain: ToGain,
+    term: impl Fn(f64) -> f64,
+) {
+    for (mean, &payoff) in means.iter_mut().zip(line) {
+        *mean += probability * term(to_gain.of(payoff));
     }
 }
 

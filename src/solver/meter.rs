@@ -40,6 +40,11 @@ impl<'a> Meter<'a> {
         self.look_up()
     }
 
+    /// Lets a last short step run to its end.
+    pub fn stop_watching(&mut self) {
+        self.next_look = u64::MAX;
+    }
+
     #[cold]
     fn look_up(&mut self) -> Result<()> {
         self.next_look = self.work + WORK_BETWEEN_LOOKS;

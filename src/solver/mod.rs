@@ -100,14 +100,3 @@ pub fn solve(
         strategies: search.best.strategies,
     })
 }
-
-pub(crate) fn knob(name: &str, default: f64) -> f64 {
-    // KNOB
-    static ALL: std::sync::OnceLock<Vec<(String, f64)>> = std::sync::OnceLock::new(); // KNOB
-    let all = ALL.get_or_init(|| {
-        std::env::vars()
-            .filter_map(|(k, v)| Some((k.strip_prefix("K_")?.to_owned(), v.parse().ok()?)))
-            .collect()
-    }); // KNOB
-    all.iter().find(|(k, _)| k == name).map_or(default, |p| p.1) // KNOB
-} // KNOB

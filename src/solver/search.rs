@@ -5,14 +5,18 @@ use super::matching::RegretMatching;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
-use super::{Request, Source, knob, support};
+use super::{Request, Source, support};
 use crate::error::{Error, Result};
 
-/// Gaps below this share of the stake are rounding noise.
-const FINEST_TOLERANCE: f64 = 1e-15;
+/// Smaller relative gaps are rounding noise.
+const FINEST_TOLERANCE: f64 = 4e-15;
+/// A range of more stakes than this is set by payoffs that the players can avoid.
+const INFLATED_RANGE: f64 = 16.0;
 /// Regret matching does this much work for each unit of OFP's, and of the support solves'.
-const MATCHING_PER_OFP: u64 = 8;
+const MATCHING_PER_OFP: u64 = 12;
 const MATCHING_PER_SUPPORT: u64 = 2;
+/// Supports that take this much work are rarely guessed right early, so they get a smaller share.
+const LARGE_SYSTEM: u64 = 4_000_000;
 
 /// An amount of work: a fixed part, and a part for each payoff.
 type Allowance = (u64, u64);
@@ -59,32 +63,32 @@ impl Search<'_> {
             self.offer(&pure, Source::Saddle);
             return Ok(());
         }
-        if self.best.gap() > self.target() && self.rounds_left() > 0 {
-            self.take_turns()?;
+        if self.best.gap() <= self.target() || self.rounds_left() == 0 {
+            return Ok(());
         }
-        let allowance = self.work(FINISHING) + self.meter.work / 3;
-        if self.best.gap() > 1e-13 * self.matrix.stake() && self.meter.rounds > 0 {
-            self.try_supports(&self.best.clone(), allowance)?;
+        let mut matching = RegretMatching::new(self.matrix, &self.best, &mut self.meter)?;
+        let outcome = self.take_turns(&mut matching);
+        if outcome.is_err() {
+            self.meter.stop_watching();
         }
-        Ok(())
+        // Most of the work may be in an unfinished epoch.
+        let averages = matching.point(self.matrix, true, &mut self.meter)?;
+        self.offer(&averages, Source::Matching);
+        outcome.and_then(|()| self.finish(&matching))
     }
 
-    fn take_turns(&mut self) -> Result<()> {
+    fn take_turns(&mut self, matching: &mut RegretMatching) -> Result<()> {
         let (matrix, target) = (self.matrix, self.target());
-        let mut matching = RegretMatching::new(matrix, &self.best, &mut self.meter)?;
         let (mut ofp, mut ofp_is_possible) = (None, true);
         let (mut matching_work, mut support_work, mut ofp_work) = (0, 0, 0);
         let (mut next_guess, mut guesses) = (0, 0);
         let mut refining_ends = None;
         while self.best.gap() > target && self.rounds_left() > 0 {
             let before = self.meter.work;
-            if self.is_converged() {
-                // Where the stake is of the order of the range, a little more is plenty.
-                let is_skewed = matrix.range > 16.0 * matrix.stake();
-                let extra = if is_skewed { self.work(REFINING) } else { 0 };
-                if before >= *refining_ends.get_or_insert(before + extra) {
-                    break;
-                }
+            if self.is_converged()
+                && before >= *refining_ends.get_or_insert(before + self.work(REFINING))
+            {
+                break;
             }
             let ofp_debt = ofp_work + FictitiousPlay::set_up_work(matrix) as u64;
             if ofp_is_possible && MATCHING_PER_OFP * ofp_debt < matching_work {
@@ -100,15 +104,13 @@ impl Search<'_> {
                     0 => self.best.clone(),
                     _ => matching.point(matrix, guesses % 4 == 1, &mut self.meter)?,
                 };
-                let allowance = (matching_work / knob("SH", MATCHING_PER_SUPPORT as f64) as u64)
-                    .saturating_sub(support_work);
-                let solved = self.try_supports(&point, allowance.min(matching_work / 4))?;
-                guesses += u64::from(solved);
+                let price =
+                    MATCHING_PER_SUPPORT * (1 + support::work(&point) / LARGE_SYSTEM).min(4);
+                let allowance = (matching_work / price).saturating_sub(support_work);
+                guesses += u64::from(self.try_supports(&point, allowance.min(matching_work / 4))?);
                 let spent = self.meter.work - before;
                 support_work += spent;
-                next_guess = matching_work
-                    + (knob("SH", MATCHING_PER_SUPPORT as f64) as u64 * spent)
-                        .max(matching_work / 8);
+                next_guess = matching_work + (price * spent).max(matching_work / 8);
             } else {
                 let most = self.rounds_left();
                 if let Some(point) = matching.advance(matrix, most, target, &mut self.meter)? {
@@ -117,10 +119,18 @@ impl Search<'_> {
                 matching_work += self.meter.work - before;
             }
         }
-        if self.best.gap() > 1e-13 * matrix.stake() {
-            let latest = matching.point(matrix, false, &mut self.meter)?;
-            self.offer(&latest, Source::Matching);
-            self.try_supports(&latest, self.work(FINISHING) + self.meter.work / 3)?;
+        Ok(())
+    }
+
+    /// Tries for the exact equilibrium, if that is cheap next to the work so far.
+    fn finish(&mut self, matching: &RegretMatching) -> Result<()> {
+        let work_limit = self.meter.work + self.meter.work / 4 + self.work(FINISHING);
+        let latest = matching.point(self.matrix, false, &mut self.meter)?;
+        self.offer(&latest, Source::Matching);
+        for point in [self.best.clone(), latest] {
+            if !support::is_exact(self.matrix, &self.best) {
+                self.try_supports(&point, work_limit.saturating_sub(self.meter.work))?;
+            }
         }
         Ok(())
     }
@@ -161,9 +171,16 @@ impl Search<'_> {
         improved
     }
 
-    /// Stricter than was asked for, so that one extreme payoff does not make any answer do.
+    /// Where extreme payoffs set the range, almost any answer is within tolerance of it, so the
+    /// aim is to be within tolerance of the stake.
     fn target(&self) -> f64 {
-        self.request.tolerance.max(FINEST_TOLERANCE) * self.matrix.stake()
+        let (range, stake) = (self.matrix.range, self.matrix.stake());
+        let scale = if range > INFLATED_RANGE * stake {
+            stake
+        } else {
+            range
+        };
+        self.request.tolerance.max(FINEST_TOLERANCE) * scale
     }
 
     fn work(&self, (fixed, per_payoff): Allowance) -> u64 {

@@ -4,7 +4,6 @@
 //! the transposed system. A wrong guess costs only time: callers keep what lowers the gap.
 
 use super::elimination::Factors;
-use super::knob;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
@@ -13,6 +12,8 @@ use crate::error::Result;
 
 /// A guess that comes close is amended, and tried again, at most this often.
 const AMENDMENTS: usize = 4;
+/// In stakes.
+const ROUNDING: f64 = 1e-13;
 /// No column is so unlikely that a pivot this much smaller is taken in its place.
 const LEAST_PREFERENCE: f64 = 1e-4;
 
@@ -29,6 +30,11 @@ pub fn work(point: &Profile) -> u64 {
     Factors::work(rows, columns) as u64
 }
 
+/// Whether the gap is down to rounding.
+pub fn is_exact(matrix: &Matrix, point: &Profile) -> bool {
+    point.gap() <= ROUNDING * matrix.stake()
+}
+
 /// The best that was found near `point`. Nothing new is begun once `allowance` work is spent.
 pub fn solve(
     matrix: &Matrix,
@@ -37,9 +43,9 @@ pub fn solve(
     meter: &mut Meter,
 ) -> Result<Profile> {
     let (mut best, mut anchor) = (point.clone(), point.clone());
-    let (work_limit, rounding) = (meter.work + allowance, 1e-13 * matrix.stake());
+    let work_limit = meter.work + allowance;
     let mut guess = Guess::new(point, f64::INFINITY);
-    for _ in 0..=knob("AM", AMENDMENTS as f64) as usize {
+    for _ in 0..=AMENDMENTS {
         // Unequal supports mean a degenerate game, a spurious action, or a missing one.
         let longer = guess.sizes[0].max(guess.sizes[1]);
         let square = [longer.min(matrix.shape[0]).min(matrix.shape[1]); 2];
@@ -70,13 +76,13 @@ pub fn solve(
                     closest = Some((candidate.gap(), weights));
                 }
             }
-            if best.gap() <= rounding || meter.work >= work_limit {
+            if is_exact(matrix, &best) || meter.work >= work_limit {
                 return Ok(best);
             }
         }
         let Some((_, weights)) = closest else { break };
         anchor = Profile::measure(matrix, weights, meter)?;
-        guess = Guess::new(&anchor, 100.0 * rounding);
+        guess = Guess::new(&anchor, 100.0 * ROUNDING * matrix.stake());
     }
     Ok(best)
 }

@@ -71,9 +71,7 @@ impl Table {
         } else {
             // Backwards, so that each pass begins with the lines that the last left in cache.
             for (lines, changes) in groups.zip(changes.as_chunks_mut::<GROUP>().0).rev() {
-                for (line, change) in lines.chunks_exact(self.width).zip(changes) {
-                    *change = dot(line, moves);
-                }
+                *changes = dot_lines(lines, moves);
             }
             -self.unit
         }
@@ -92,20 +90,32 @@ fn add_lines(total: &mut [f32], lines: &[f32], [p, q, r, s]: [f32; GROUP]) {
 
 /// Sums in the same order on every instruction set.
 #[inline(always)]
-fn dot(a: &[f32], b: &[f32]) -> f32 {
-    let mut sums = [0.0; LANES];
-    for (a, b) in a
-        .as_chunks::<LANES>()
-        .0
-        .iter()
-        .zip(b.as_chunks::<LANES>().0)
-    {
-        for k in 0..LANES {
-            sums[k] += a[k] * b[k];
-        }
+fn dot_lines(lines: &[f32], factors: &[f32]) -> [f32; GROUP] {
+    let (lines, factors) = (lines.as_chunks::<LANES>().0, factors.as_chunks::<LANES>().0);
+    let width = factors.len();
+    let (a, b) = (&lines[..width], &lines[width..][..width]);
+    let (c, d) = (&lines[2 * width..][..width], &lines[3 * width..][..width]);
+    let mut sums = [[0.0; LANES]; GROUP];
+    for chunk in 0..width {
+        add_products(&mut sums[0], &a[chunk], &factors[chunk]);
+        add_products(&mut sums[1], &b[chunk], &factors[chunk]);
+        add_products(&mut sums[2], &c[chunk], &factors[chunk]);
+        add_products(&mut sums[3], &d[chunk], &factors[chunk]);
     }
-    // Left to see the sum below, the compiler splits the loop above into narrow vectors.
-    let sums = std::hint::black_box(sums);
+    // Left to see the totals below, the compiler splits the loop above into narrow vectors.
+    let [a, b, c, d] = std::hint::black_box(&sums);
+    [total(a), total(b), total(c), total(d)]
+}
+
+#[inline(always)]
+fn add_products(sums: &mut [f32; LANES], a: &[f32; LANES], b: &[f32; LANES]) {
+    for k in 0..LANES {
+        sums[k] += a[k] * b[k];
+    }
+}
+
+#[inline(always)]
+fn total(sums: &[f32; LANES]) -> f32 {
     let mut quarters = [0.0; 4];
     for k in 0..4 {
         quarters[k] = (sums[k] + sums[k + 8]) + (sums[k + 4] + sums[k + 12]);
