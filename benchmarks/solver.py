@@ -21,6 +21,7 @@ Matrix = NDArray[np.float64]
 REPEAT_SECONDS = 0.3
 # As a share of the payoff range: solve's default tolerance, and as much again for a peer's.
 AGREEMENT = 2e-6
+HIGHS_TIME_LIMIT = 25.0
 
 
 def highs(payoffs: Matrix, method: str) -> float:
@@ -34,6 +35,7 @@ def highs(payoffs: Matrix, method: str) -> float:
         b_eq=[1.0],
         bounds=[(0, None)] * columns + [(None, None)],
         method=method,
+        options={"time_limit": HIGHS_TIME_LIMIT},
     )
     return float(result.fun) if result.success else math.nan
 
@@ -76,14 +78,16 @@ def compare(name: str, payoffs: Matrix) -> dict[str, Any]:
         seconds, value = timed(find_value, payoffs)
         if abs(value - solution.value) > AGREEMENT * spread:
             raise RuntimeError(f"{name} has value {solution.value}, but {peer} found {value}")
-        row[peer] = None if math.isnan(value) else seconds
+        row[peer] = seconds
+        if math.isnan(value):
+            row[peer] = math.inf if seconds >= HIGHS_TIME_LIMIT else None
     return row
 
 
 def measure(files: Iterable[str | Path] = ()) -> list[dict[str, Any]]:
     """A row per game: "game", "gap" (a share of the range), and seconds under each solver's name.
 
-    A peer that reports failure has None for its time.
+    A peer's time is infinite if it was stopped at the time limit, and None if it failed.
     """
     extra = [(Path(file).name, np.array(fictplay.read_game(file))) for file in files]
     for find_value in PEERS.values():
@@ -94,6 +98,8 @@ def measure(files: Iterable[str | Path] = ()) -> list[dict[str, Any]]:
 def duration(seconds: float | None) -> str:
     if seconds is None:
         return "failed"
+    if seconds == math.inf:
+        return f"over {HIGHS_TIME_LIMIT:g} s"
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 

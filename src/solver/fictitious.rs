@@ -21,7 +21,7 @@ pub struct FictitiousPlay {
 
 impl FictitiousPlay {
     pub fn set_up_work(matrix: &Matrix) -> usize {
-        50_000 + 30 * matrix.cells().len()
+        50_000 + 30 * matrix.cells().len() + 500 * (matrix.shape[0] + matrix.shape[1])
     }
 
     pub fn new(matrix: &Matrix, start: &[Vec<f64>; 2], meter: &mut Meter) -> Result<Self> {

@@ -57,10 +57,9 @@ impl Search<'_> {
 
     pub fn run_auto(&mut self) -> Result<()> {
         if let Some(actions) = self.matrix.saddle_point {
-            let mut pure = self.matrix.shape.map(|size| vec![0.0; size]);
-            (pure[0][actions[0]], pure[1][actions[1]]) = (1.0, 1.0);
-            let pure = Profile::measure(self.matrix, pure, &mut self.meter)?;
-            self.offer(&pure, Source::Saddle);
+            let saddle =
+                Profile::measure(self.matrix, pure(self.matrix, actions), &mut self.meter)?;
+            self.offer(&saddle, Source::Saddle);
             return Ok(());
         }
         if self.best.gap() <= self.target() || self.rounds_left() == 0 {
@@ -138,11 +137,11 @@ impl Search<'_> {
     fn play_ofp(&mut self, play: &mut Option<FictitiousPlay>) -> Result<()> {
         let play = match play {
             Some(play) => play,
-            None => play.insert(FictitiousPlay::new(
-                self.matrix,
-                &self.request.start,
-                &mut self.meter,
-            )?),
+            None => {
+                // A start counts for only one round, and a pure one is the quickest to set up.
+                let start = pure(self.matrix, [0, 0]);
+                play.insert(FictitiousPlay::new(self.matrix, &start, &mut self.meter)?)
+            }
         };
         let averages = play.advance(self.matrix, self.rounds_left(), &mut self.meter)?;
         if self.offer(&averages, Source::Ofp) {
@@ -194,4 +193,10 @@ impl Search<'_> {
             (None, _) => u64::MAX,
         }
     }
+}
+
+fn pure(matrix: &Matrix, actions: [usize; 2]) -> [Vec<f64>; 2] {
+    let mut strategies = matrix.shape.map(|size| vec![0.0; size]);
+    (strategies[0][actions[0]], strategies[1][actions[1]]) = (1.0, 1.0);
+    strategies
 }

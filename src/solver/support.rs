@@ -12,12 +12,14 @@ use crate::error::Result;
 
 /// A guess that comes close is amended, and tried again, at most this often.
 const AMENDMENTS: usize = 4;
+/// The work of sorting a played action into place.
+const RANKING_WORK: usize = 100;
 /// In stakes.
 const ROUNDING: f64 = 1e-13;
 /// No column is so unlikely that a pivot this much smaller is taken in its place.
 const LEAST_PREFERENCE: f64 = 1e-4;
 
-/// Each side's actions from the likeliest on, and how many of them seem to be played.
+/// Each side's leading actions from the likeliest on, and how many of them seem to be played.
 struct Guess {
     ranking: [Vec<usize>; 2],
     sizes: [usize; 2],
@@ -25,9 +27,12 @@ struct Guess {
 
 /// The work of solving once on the supports of `point`.
 pub fn work(point: &Profile) -> u64 {
-    let [rows, columns] =
-        (point.strategies.each_ref()).map(|x| x.iter().filter(|&&p| p > 0.0).count());
-    Factors::work(rows, columns) as u64
+    let [rows, columns] = point.strategies.each_ref().map(|x| support_size(x));
+    (Factors::work(rows, columns) + RANKING_WORK * (rows + columns)) as u64
+}
+
+fn support_size(strategy: &[f64]) -> usize {
+    strategy.iter().filter(|&&share| share > 0.0).count()
 }
 
 /// Whether the gap is down to rounding.
@@ -48,7 +53,9 @@ pub fn solve(
     for _ in 0..=AMENDMENTS {
         // Unequal supports mean a degenerate game, a spurious action, or a missing one.
         let longer = guess.sizes[0].max(guess.sizes[1]);
-        let square = [longer.min(matrix.shape[0]).min(matrix.shape[1]); 2];
+        let square = [longer
+            .min(guess.ranking[0].len())
+            .min(guess.ranking[1].len()); 2];
         let mut closest: Option<(f64, [Vec<f64>; 2])> = None;
         for sizes in [Some(guess.sizes), (square != guess.sizes).then_some(square)]
             .into_iter()
@@ -104,7 +111,15 @@ impl Guess {
                     gains[k]
                 }
             };
-            rest.sort_by(|&a, &b| promise(b).total_cmp(&promise(a)));
+            let by_promise =
+                |a: &usize, b: &usize| promise(*b).total_cmp(&promise(*a)).then(a.cmp(b));
+            // No more can be needed than it takes to match the opponent's support.
+            let needed = 1 + support_size(&point.strategies[1 - side]);
+            if needed < rest.len() {
+                rest.select_nth_unstable_by(needed, by_promise);
+                rest.truncate(needed);
+            }
+            rest.sort_unstable_by(by_promise);
             if rest
                 .first()
                 .is_some_and(|&k| promise(k) > point.expected_gain(side) + margin)
