@@ -4,11 +4,11 @@ import platform
 from importlib.metadata import version
 from pathlib import Path
 
-import solver
 from matplotlib.figure import Figure
 
 import fictplay
 import simulation
+import solver
 from timing import times
 
 CHART = Path(__file__).parents[1] / "docs" / "images" / "speed.png"

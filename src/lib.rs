@@ -23,4 +23,5 @@ pub mod rules;
 pub mod run;
 mod schedule;
 pub mod simd;
+pub mod solver;
 pub mod traces;

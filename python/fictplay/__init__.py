@@ -4,7 +4,7 @@ The algorithms are those of Lazarsfeld, Piliouras, Sim and Skoulakis, "Optimism 
 Regularization: Constant Regret in Zero-Sum Games" (NeurIPS 2025). Start with `simulate`.
 """
 
-from fictplay import games, paper, plot, two_by_two
+from fictplay import games, interop, paper, plot, two_by_two
 from fictplay._build_info import build_info
 from fictplay._core import VERSION as __version__
 from fictplay._cycle import Cycle, find_cycle
@@ -15,6 +15,7 @@ from fictplay._measures import duality_gap, energy
 from fictplay._read import read_game
 from fictplay._result import Result
 from fictplay._simulate import simulate
+from fictplay._solve import Solution, solve
 from fictplay._storage import load
 from fictplay._sweep import sweep
 
@@ -24,6 +25,7 @@ __all__ = [
     "GrowthExponent",
     "Learner",
     "Result",
+    "Solution",
     "__version__",
     "build_info",
     "duality_gap",
@@ -31,11 +33,13 @@ __all__ = [
     "find_cycle",
     "games",
     "growth_exponent",
+    "interop",
     "load",
     "paper",
     "plot",
     "read_game",
     "simulate",
+    "solve",
     "sweep",
     "two_by_two",
 ]

@@ -17,6 +17,7 @@ __all__ = [
     "read_exact_payoffs",
     "read_fractions",
     "simd_levels",
+    "solve",
     "tie_choice",
 ]
 
@@ -59,3 +60,13 @@ class Batch:
         finish: bool,
         progress: Callable[[int], object] | None,
     ) -> None: ...
+
+def solve(
+    payoffs: _Floats,
+    start: tuple[_Floats, _Floats],
+    tolerance: float,
+    ofp_only: bool,
+    max_rounds: int | None,
+    max_seconds: float | None,
+    out: dict[str, Any],
+) -> None: ...

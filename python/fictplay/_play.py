@@ -1,6 +1,5 @@
 """Plays a simulation in legs, so that an interrupt always has a recent checkpoint to return."""
 
-import contextlib
 import dataclasses
 import math
 import time
@@ -17,6 +16,7 @@ from fictplay._record import recorded_count, recorded_rounds
 from fictplay._result import Result
 from fictplay._settings import Settings
 from fictplay._types import Arrays, Floats
+from fictplay._unfinished import attach_result
 
 _LEG_SECONDS = 0.25
 _MAX_GROWTH = 16
@@ -120,14 +120,8 @@ class Simulation:
                 self._play_legs(first, bar)
             return self._result()
         except BaseException as stop:
-            # Anything a tiebreak callable raises keeps the work too, if it takes attributes.
-            with contextlib.suppress(AttributeError):
-                stop.result = self._result() if self._checkpoint else None  # type: ignore[attr-defined]
-                if isinstance(stop, KeyboardInterrupt) and self._checkpoint:
-                    stop.add_note(
-                        f"Rounds 0 to {self._checkpoint.round:,} are in this exception's "
-                        "`result`: sys.last_value.result at a prompt or in a notebook."
-                    )
+            so_far = self._result() if self._checkpoint else None
+            attach_result(stop, so_far, "The rounds played so far are")
             raise
 
     def _play_legs(self, first: int, bar: Progress) -> None:

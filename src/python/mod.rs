@@ -5,6 +5,7 @@ mod cycle;
 mod host;
 mod numbers;
 mod simulation;
+mod solver;
 
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
@@ -46,6 +47,8 @@ mod _core {
     use super::numbers::{read_exact_payoffs, read_fractions, tie_choice};
     #[pymodule_export]
     use super::simulation::{Batch, draw_runs};
+    #[pymodule_export]
+    use super::solver::solve;
 
     #[pymodule_export]
     const VERSION: &str = env!("CARGO_PKG_VERSION");

@@ -7,6 +7,7 @@ import numpy as np
 from fictplay._options import choice
 from fictplay._result import Result
 from fictplay._selection import read_result, run_index
+from fictplay._solve import Solution
 from fictplay._types import Floats, Integers
 from fictplay.plot import _style as style
 from fictplay.plot._thinning import extremes
@@ -24,7 +25,7 @@ def _read_player(player: str) -> str:
     return _PLAYERS[choice("player", player, _PLAYERS)]
 
 
-def _action_names(result: Result, player: str) -> list[str]:
+def _action_names(result: Result | Solution, player: str) -> list[str]:
     count = getattr(result, f"{player}_strategy").shape[-1]
     labels = getattr(result, f"{player}_labels") or [f"action {k}" for k in range(count)]
     return [style.literal(label) for label in labels]
@@ -36,15 +37,28 @@ def _most_played(weights: Floats, count: int) -> tuple[Integers, Integers]:
     return np.sort(ranked[:count]), ranked[count:]
 
 
+def _bars(ax: "Axes", weights: Floats, names: list[str], colour: str, quantity: str) -> "Axes":
+    shown, rest = _most_played(weights, _MOST_BARS)
+    labels, heights, colours = [names[k] for k in shown], list(weights[shown]), [colour] * len(shown)
+    if len(rest):
+        labels.append(f"{len(rest)} more")
+        heights.append(weights[rest].sum())
+        colours.append(style.LIGHT_GREY)
+    ax.barh(range(len(labels)), heights, color=colours)
+    ax.set_yticks(range(len(labels)), labels)
+    ax.set(xlabel=quantity, ylim=(len(labels) - 0.4, -0.6))
+    return ax
+
+
 def strategies(
-    result: Result,
+    result: Result | Solution,
     *,
     player: str = "row",
     run: int = 0,
     game: int | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
-    """One player's average strategy in one run.
+    """One player's average strategy in one run, or their strategy in a `Solution`.
 
     With ``keep="strategies"`` it is a line for each action over the rounds, and otherwise a bar
     for each at the last round. In a large game, the least played actions are summed as one.
@@ -57,23 +71,18 @@ def strategies(
         The run's position in the result, and the game's if it is a stack.
     """
     player = _read_player(player)
+    if isinstance(result, Solution):
+        run_index((1,), run, game)
+        weights, names = getattr(result, f"{player}_strategy"), _action_names(result, player)
+        quantity = f"{_TITLES[player]} player's strategy"
+        return _bars(style.axes(ax), weights, names, style.GREY, quantity)
     index = run_index(read_result("result", result).gap.shape, run, game)
     names, final = _action_names(result, player), getattr(result, f"{player}_strategy")[index]
     averages = getattr(result, f"{player}_averages")
     quantity = f"{_TITLES[player]} player's average strategy ({result.settings.name})"
     ax = style.axes(ax)
     if averages is None or len(result.t) == 1:
-        shown, rest = _most_played(final, _MOST_BARS)
-        labels, weights = [names[k] for k in shown], list(final[shown])
-        colours = [style.colour(result.settings)] * len(shown)
-        if len(rest):
-            labels.append(f"{len(rest)} more")
-            weights.append(final[rest].sum())
-            colours.append(style.LIGHT_GREY)
-        ax.barh(range(len(labels)), weights, color=colours)
-        ax.set_yticks(range(len(labels)), labels)
-        ax.set(xlabel=quantity, ylim=(len(labels) - 0.4, -0.6))
-        return ax
+        return _bars(ax, final, names, style.colour(result.settings), quantity)
 
     shown, rest = _most_played(final, len(style.PALETTE))
     t, history = result.t, averages[index]
