@@ -39,7 +39,11 @@ def _most_played(weights: Floats, count: int) -> tuple[Integers, Integers]:
 
 def _bars(ax: "Axes", weights: Floats, names: list[str], colour: str, quantity: str) -> "Axes":
     shown, rest = _most_played(weights, _MOST_BARS)
-    labels, heights, colours = [names[k] for k in shown], list(weights[shown]), [colour] * len(shown)
+    labels, heights, colours = (
+        [names[k] for k in shown],
+        list(weights[shown]),
+        [colour] * len(shown),
+    )
     if len(rest):
         labels.append(f"{len(rest)} more")
         heights.append(weights[rest].sum())
