@@ -2,8 +2,11 @@
 
 import argparse
 import math
+import multiprocessing
 import time
 from collections.abc import Callable, Iterable
+from contextlib import closing
+from multiprocessing.pool import Pool
 from pathlib import Path
 from typing import Any
 
@@ -18,10 +21,10 @@ from fictplay import games
 Matrix = NDArray[np.float64]
 
 # A call is repeated for this long, and its best time is kept.
-REPEAT_SECONDS = 0.3
+REPEAT_SECONDS = 0.2
 # As a share of the payoff range: solve's default tolerance, and as much again for a peer's.
 AGREEMENT = 2e-6
-HIGHS_TIME_LIMIT = 25.0
+TIME_LIMIT = 25.0
 
 
 def highs(payoffs: Matrix, method: str) -> float:
@@ -35,7 +38,6 @@ def highs(payoffs: Matrix, method: str) -> float:
         b_eq=[1.0],
         bounds=[(0, None)] * columns + [(None, None)],
         method=method,
-        options={"time_limit": HIGHS_TIME_LIMIT},
     )
     return float(result.fun) if result.success else math.nan
 
@@ -68,38 +70,66 @@ def timed(call: Callable[[Matrix], Any], payoffs: Matrix) -> tuple[float, Any]:
             return best, answer
 
 
-def compare(name: str, payoffs: Matrix) -> dict[str, Any]:
+def time_peer(peer: str, payoffs: Matrix) -> tuple[float, float]:
+    return timed(PEERS[peer], payoffs)
+
+
+class PeerProcess:
+    """Runs the peers in a process of their own, since QuantEcon cannot otherwise be stopped."""
+
+    def __init__(self) -> None:
+        self._pool: Pool | None = None
+
+    def time(self, peer: str, payoffs: Matrix) -> tuple[float, float]:
+        """Seconds and the value found, or infinity and NaN at the time limit."""
+        if self._pool is None:
+            self._pool = multiprocessing.get_context("spawn").Pool(1)
+            for each in PEERS:  # Compiles QuantEcon's code, and loads HiGHS.
+                self._pool.apply_async(time_peer, (each, games.matching_pennies())).get(120)
+        try:
+            return self._pool.apply_async(time_peer, (peer, payoffs)).get(TIME_LIMIT)
+        except multiprocessing.TimeoutError:
+            self.close()
+            return math.inf, math.nan
+
+    def close(self) -> None:
+        if self._pool is not None:
+            self._pool.terminate()
+            self._pool = None
+
+
+def compare(name: str, payoffs: Matrix, peers: PeerProcess) -> dict[str, Any]:
     seconds, solution = timed(fictplay.solve, payoffs)
     spread = float(np.ptp(payoffs)) or 1.0
-    row = {"game": name, "fictplay": seconds, "gap": solution.gap / spread}
-    if not solution.converged:
+    gap = fictplay.duality_gap(payoffs, solution.row_strategy, solution.col_strategy)
+    row = {"game": name, "fictplay": seconds, "gap": gap / spread}
+    if row["gap"] > AGREEMENT:
         raise RuntimeError(f"solve did not converge on {name}")
-    for peer, find_value in PEERS.items():
-        seconds, value = timed(find_value, payoffs)
-        if abs(value - solution.value) > AGREEMENT * spread:
-            raise RuntimeError(f"{name} has value {solution.value}, but {peer} found {value}")
-        row[peer] = seconds
-        if math.isnan(value):
-            row[peer] = math.inf if seconds >= HIGHS_TIME_LIMIT else None
+    for peer in PEERS:
+        seconds, value = peers.time(peer, payoffs)
+        # The gap proves our value, so a peer that differs is the one at fault.
+        agrees = abs(value - solution.value) <= AGREEMENT * spread
+        row[peer] = seconds if agrees or seconds == math.inf else None
+    if all(row[peer] is None for peer in PEERS):
+        raise RuntimeError(f"no peer agrees that {name} has value {solution.value}")
     return row
 
 
 def measure(files: Iterable[str | Path] = ()) -> list[dict[str, Any]]:
     """A row per game: "game", "gap" (a share of the range), and seconds under each solver's name.
 
-    A peer's time is infinite if it was stopped at the time limit, and None if it failed.
+    A peer's time is infinite if it was stopped at the time limit, and None if its value was wrong.
     """
     extra = [(Path(file).name, np.array(fictplay.read_game(file))) for file in files]
-    for find_value in PEERS.values():
-        find_value(games.matching_pennies())  # Compiles QuantEcon's code, and loads HiGHS.
-    return [compare(name, payoffs) for name, payoffs in [*standard_games().items(), *extra]]
+    with closing(PeerProcess()) as peers:
+        return [compare(*game, peers) for game in [*standard_games().items(), *extra]]
 
 
 def duration(seconds: float | None) -> str:
     if seconds is None:
-        return "failed"
+        return "wrong value"
     if seconds == math.inf:
-        return f"over {HIGHS_TIME_LIMIT:g} s"
+        return f"over {TIME_LIMIT:g} s"
     return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
 
 
