@@ -11,6 +11,7 @@ pub mod error;
 pub mod ftrl;
 mod gains;
 pub mod game;
+mod hints;
 mod kernel;
 mod numbers;
 mod offset;

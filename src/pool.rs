@@ -7,6 +7,7 @@ use std::time::{Duration, Instant};
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use crate::error::{Error, Result};
+use crate::hints;
 
 const POLL_INTERVAL: Duration = Duration::from_millis(25);
 
@@ -105,14 +106,18 @@ pub fn for_each<T: Send>(
         None => drain(&mut caller),
         Some(pool) => pool.in_place_scope(|scope| {
             let (alive, all_gone) = mpsc::channel::<()>();
+            let own_cpu = hints::current_cpu();
             for _ in 0..pool.current_num_threads().min(threads - 1) {
                 let (alive, drain) = (alive.clone(), &drain);
                 scope.spawn(move |_| {
+                    hints::leave_cpu(own_cpu);
                     drain(&mut Worker { shared, host: None });
                     drop(alive);
                 });
             }
             drop(alive);
+            // A helper that woke on this CPU needs a moment on it to leave.
+            std::thread::yield_now();
             drain(&mut caller);
             while !shared.stop.load(Ordering::Relaxed)
                 && all_gone.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout)

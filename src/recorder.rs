@@ -60,6 +60,46 @@ impl<K: Lane> Field<'_, K> {
     }
 }
 
+#[inline(always)]
+fn fraction<K: Lane>([rows, columns]: [&[f64]; 2], row: K, column: K) -> f64 {
+    // Masking by the tables' own lengths, which are powers of two, spares the bounds checks.
+    assert!(!rows.is_empty() && !columns.is_empty());
+    rows[row.wide() as usize & (rows.len() - 1)]
+        + columns[column.wide() as usize & (columns.len() - 1)]
+}
+
+/// Each entry's sum of two keys and, if wanted, of their fractional parts.
+///
+/// Not inlined, so that its loops have the registers to themselves.
+#[inline(never)]
+fn collect<K: Lane>(
+    row: Field<K>,
+    column: Field<K>,
+    shift: u32,
+    fractions: Option<[&[f64]; 2]>,
+    pairs: &mut [i64; CHUNK],
+    parts: &mut [f64; CHUNK],
+) {
+    assert!(row.entries <= CHUNK && (row.entries, row.step) == (column.entries, column.step));
+    // With one rank cleared, the other cannot carry into the sum.
+    let pair =
+        |row: K, column: K| (row.wide() as i64 & -1 << shift).wrapping_add(column.wide() as i64);
+    match fractions {
+        Some(fractions) => {
+            for entry in 0..row.entries {
+                let (row, column) = (row.get(entry), column.get(entry));
+                (pairs[entry], parts[entry]) =
+                    (pair(row, column), fraction(fractions, row, column));
+            }
+        }
+        None => {
+            for entry in 0..row.entries {
+                pairs[entry] = pair(row.get(entry), column.get(entry));
+            }
+        }
+    }
+}
+
 impl<K: Lane> Log<'_, K> {
     #[inline(always)]
     fn field(&self, field: usize, run: usize) -> Field<'_, K> {
@@ -84,37 +124,19 @@ impl<K: Lane> Log<'_, K> {
         ];
         let row = self.field(self.leaders[tracks[0]], index);
         let column = self.field(self.leaders[tracks[1]], index);
-        let masks = [fractions[0].len() - 1, fractions[1].len() - 1];
-        // Masking by the tables' own lengths, which are powers of two, spares the bounds checks.
-        assert!(!fractions[0].is_empty() && !fractions[1].is_empty());
-        let fraction = |row: K, column: K| {
-            fractions[0][row.wide() as usize & masks[0]]
-                + fractions[1][column.wide() as usize & masks[1]]
-        };
         if size_of::<K>() > 8 || bases[0].reach.saturating_add(bases[1].reach) >= 1 << 63 {
             for (entry, sum) in out.iter_mut().enumerate() {
                 let (row, column) = (row.get(entry), column.get(entry));
                 let whole = base + (row >> shift).wide() + (column >> shift).wide();
-                *sum = scale.difference(to_float(whole), fraction(row, column), imbalance);
+                *sum =
+                    scale.difference(to_float(whole), fraction(fractions, row, column), imbalance);
             }
             return;
         }
         // Strided reads and look-ups first, so that the arithmetic is in a loop that vectorises.
-        // With one rank cleared, the other cannot carry into the sum of two keys.
         let (mut pairs, mut parts) = ([0i64; CHUNK], [0.0; CHUNK]);
-        let pair = |row: K, column: K| {
-            (row.wide() as i64 & -1 << shift).wrapping_add(column.wide() as i64)
-        };
-        if scale.has_fractions() {
-            for entry in 0..self.entries.min(CHUNK) {
-                let (row, column) = (row.get(entry), column.get(entry));
-                (pairs[entry], parts[entry]) = (pair(row, column), fraction(row, column));
-            }
-        } else {
-            for entry in 0..self.entries.min(CHUNK) {
-                pairs[entry] = pair(row.get(entry), column.get(entry));
-            }
-        }
+        let fractions = scale.has_fractions().then_some(fractions);
+        collect(row, column, shift, fractions, &mut pairs, &mut parts);
         let centre = K::KEYS.start + K::KEYS.end;
         let (base, centre) = ((base + (centre >> shift)) as i64, centre as i64);
         for ((sum, pair), part) in out.iter_mut().zip(&pairs).zip(&parts) {
@@ -184,12 +206,20 @@ impl<'t> Recorder<'_, 't> {
     }
 
     pub fn record<K: Lane>(&mut self, runs: &mut [Run], log: &Log<K>, level: Level) {
-        let first_column = self.times.partition_point(|&time| time < log.first_round);
+        // Where every round is recorded, its column can be worked out.
+        let guess = log
+            .first_round
+            .wrapping_sub(self.times.first().copied().unwrap_or(0)) as usize;
+        let first_column = match self.times.get(guess) == Some(&log.first_round) {
+            true => guess,
+            false => self.times.partition_point(|&time| time < log.first_round),
+        };
         let ahead = &self.times[first_column..];
         let end = log.first_round + log.entries as u64;
         let due = match self.detail {
             Detail::Nothing => return,
             Detail::Phases => 0,
+            Detail::Rounds if ahead.get(log.entries - 1) == Some(&(end - 1)) => log.entries,
             Detail::Rounds => ahead[..ahead.len().min(CHUNK)].partition_point(|&time| time < end),
         };
         for (index, run) in runs.iter_mut().enumerate() {

@@ -15,8 +15,7 @@ impl Pack {
         for lane in 0..LANES {
             self.0[lane] = combine(self.0[lane], other.0[lane]);
         }
-        // Keeps a loop over packs from being vectorised across them, which would need gathers.
-        std::hint::black_box(());
+        crate::simd::end_of_group();
         self
     }
 

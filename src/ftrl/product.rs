@@ -145,7 +145,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                             }
                         }
                         // Or the compiler goes column by column, and each sum waits on the last.
-                        std::hint::black_box(());
+                        crate::simd::end_of_group();
                     }
                     for k in (0..$width).filter(|_| COL) {
                         store(loss[k], &mut losses[k], lane);

@@ -6,18 +6,17 @@
 
 use super::Group;
 use super::block::{Base, Contest, TRACKS};
+use super::phases::{Entries, Phase};
 use crate::board::Board;
 use crate::error::Result;
-use crate::recorder::{CHUNK, Detail, Log};
+use crate::recorder::Detail;
 use crate::run::Run;
-use crate::simd::{Aligned, GROUP, Lane};
+use crate::simd::{Aligned, GROUP, Lane, end_of_group};
 
 /// With fewer phases than this in a block of 64-bit keys, it is cheaper to use 128 bits.
 const FEWEST_NARROW_PHASES: u64 = 4;
 /// Phases to play with 128-bit keys before trying 64 again.
 const WIDE_PHASES: u64 = 32;
-/// Fields of a log entry: every track's leader, then both sides' plays.
-const FIELDS: usize = TRACKS + 2;
 
 /// Plays the group's only run until `end` or for about `max_phases`, and counts the phases.
 pub fn play<T: Lane>(
@@ -72,7 +71,11 @@ fn play_block<T: Lane, K: Lane>(
         run.play_offsets[side].rank[action] as usize
     });
     let (rules, can_tie) = (run.game.rules, run.can_tie());
-    let mut entries = Entries::<K>::new(first, detail);
+    let mut entries = Entries::<K>::new(
+        first,
+        &group.recorder,
+        tracks.iter().map(|track| track.index),
+    );
     let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
     let level = group.level;
     level.vectorise(
@@ -218,120 +221,18 @@ impl<K: Lane> Track<K> {
     #[inline(always)]
     fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) {
         let rounds = K::narrow(rounds.into());
-        let groups = self.keys.as_chunks_mut::<GROUP>().0;
-        for (keys, gains) in groups.iter_mut().zip(feedback.as_chunks::<GROUP>().0) {
+        let mut best = [K::default(); GROUP];
+        let groups = self.keys.as_chunks_mut::<GROUP>().0.iter_mut();
+        for (keys, gains) in groups.zip(feedback.as_chunks::<GROUP>().0) {
             // Copies, so that the compiler need not fear an overlap.
             let (mut moved, gains) = (*keys, *gains);
             for lane in 0..GROUP {
                 moved[lane] = moved[lane] + rounds * K::narrow(gains[lane].wide());
+                best[lane] = best[lane].max(moved[lane]);
             }
             *keys = moved;
-            // Keeps the loop from being vectorised across groups, which would need gathers.
-            std::hint::black_box(());
-        }
-        let mut best = [K::default(); GROUP];
-        for keys in &*groups {
-            for lane in 0..GROUP {
-                best[lane] = best[lane].max(keys[lane]);
-            }
-            std::hint::black_box(());
+            end_of_group();
         }
         self.best = best.into_iter().fold(K::default(), K::max);
-    }
-}
-
-/// Rounds with one pair of actions. Arrays are of the leading keys, by track.
-struct Phase<K> {
-    length: u64,
-    played: [K; 2],
-    before: [K; TRACKS],
-    slopes: [K; TRACKS],
-    after: [K; TRACKS],
-}
-
-impl<K: Lane> Phase<K> {
-    #[inline(always)]
-    fn new(length: u64, played: [usize; 2]) -> Self {
-        Self {
-            length,
-            played: [K::narrow(played[0] as i128), K::narrow(played[1] as i128)],
-            before: Default::default(),
-            slopes: Default::default(),
-            after: Default::default(),
-        }
-    }
-}
-
-/// Log entries that wait for the recorder, field by field.
-struct Entries<K> {
-    detail: Detail,
-    cells: Vec<K>,
-    lengths: Vec<u64>,
-    first_round: u64,
-    count: usize,
-}
-
-impl<K: Lane> Entries<K> {
-    fn new(first_round: u64, detail: Detail) -> Self {
-        Self {
-            detail,
-            cells: vec![K::default(); usize::from(detail != Detail::Nothing) * FIELDS * CHUNK],
-            lengths: Vec::new(),
-            first_round,
-            count: 0,
-        }
-    }
-
-    #[inline(always)]
-    fn push(&mut self, group: &mut Group, bases: &[[Base; TRACKS]], phase: &Phase<K>) {
-        let mut left = match self.detail {
-            Detail::Nothing => return,
-            Detail::Phases => {
-                self.lengths.push(phase.length);
-                1
-            }
-            Detail::Rounds => phase.length,
-        };
-        let mut leaders = phase.before;
-        while left > 0 {
-            let count = left.min((CHUNK - self.count) as u64) as usize;
-            left -= count as u64;
-            let entries = &mut self.cells.as_chunks_mut::<FIELDS>().0[self.count..][..count];
-            for entry in entries.iter_mut() {
-                for track in 0..TRACKS {
-                    leaders[track] = leaders[track] + phase.slopes[track];
-                }
-                entry[..TRACKS].copy_from_slice(&leaders);
-                entry[TRACKS..].copy_from_slice(&phase.played);
-            }
-            if left == 0 {
-                entries[count - 1][..TRACKS].copy_from_slice(&phase.after);
-            }
-            self.count += count;
-            if self.count == CHUNK {
-                self.flush(group, bases);
-            }
-        }
-    }
-
-    fn flush(&mut self, group: &mut Group, bases: &[[Base; TRACKS]]) {
-        if self.count == 0 {
-            return;
-        }
-        let log = Log {
-            cells: &self.cells,
-            run_step: 0,
-            entry_step: FIELDS,
-            leaders: [0, 1, 2, 3],
-            plays: [TRACKS, TRACKS + 1],
-            first_round: self.first_round,
-            entries: self.count,
-            lengths: (self.detail == Detail::Phases).then_some(&self.lengths),
-            bases,
-        };
-        group.recorder.record(group.runs, &log, group.level);
-        self.first_round += self.count as u64;
-        self.lengths.clear();
-        self.count = 0;
     }
 }

@@ -3,6 +3,7 @@
 pub mod block;
 mod cost;
 mod jump;
+mod phases;
 mod step;
 mod sweep;
 mod tiny;
@@ -80,7 +81,9 @@ impl<'t, 'w> Group<'_, 't, 'w> {
         let logging = self.recorder.detail != Detail::Nothing;
         while self.round() < end {
             let round = self.round();
-            let spell_end = end.min(round + SHORTEST_SPELL.max(round));
+            // Phases lengthen steadily, so a choice not to jump is reviewed more often.
+            let growth = if can_jump { 1 } else { 3 };
+            let spell_end = end.min(round + SHORTEST_SPELL.max(growth * round));
             if can_jump && self.jumping_pays(boards[0], spell_end)? {
                 self.jump(&boards, spell_end)?;
             } else if can_shrink

@@ -126,10 +126,10 @@ unsafe fn sweep<V: Vector, const G: usize, const BONUS: u8, const LEADERS: bool>
         }
         // Returns the greatest score and key in the line that starts at action `$first`.
         macro_rules! update {
-            ($run:expr, $first:expr) => {{
+            ($run:expr, $first:expr, $keys:expr) => {{
                 let mut greatest = (maxima[0], maxima[0]);
                 for part in 0..line / V::LANES {
-                    let cell = side_keys.add($first * G + $run * line + part * V::LANES);
+                    let cell = $keys.add($run * line + part * V::LANES);
                     let row = rows[$run].add($first + part * V::LANES);
                     let gain = V::load(row);
                     let key = gain.add(V::load(cell));
@@ -148,19 +148,24 @@ unsafe fn sweep<V: Vector, const G: usize, const BONUS: u8, const LEADERS: bool>
             }};
         }
         for run in 0..G {
-            (maxima[run], maxima[G + run]) = update!(run, 0);
+            (maxima[run], maxima[G + run]) = update!(run, 0, side_keys);
         }
         let mut first = line;
-        // A lone run takes two lines at a time, or it would wait on the maximum's latency.
-        while G == 1 && first + line < width {
-            let (one, other) = (update!(0, first), update!(0, first + line));
-            maxima[0] = maxima[0].max(one.0.max(other.0));
-            maxima[1] = maxima[1].max(one.1.max(other.1));
-            first += 2 * line;
+        // A lone run takes several lines at a time, or it would wait on the maximum's latency.
+        while G == 1 && first + 4 * line <= width {
+            // Hidden from the compiler, whose indexed addresses would cost a third more.
+            let keys = std::hint::black_box(side_keys.add(first));
+            let mut greatest = update!(0, first, keys);
+            for next in [line, 2 * line, 3 * line] {
+                let (score, key) = update!(0, first + next, keys.add(next));
+                greatest = (greatest.0.max(score), greatest.1.max(key));
+            }
+            (maxima[0], maxima[1]) = (maxima[0].max(greatest.0), maxima[1].max(greatest.1));
+            first += 4 * line;
         }
         while first < width {
             for run in 0..G {
-                let (score, key) = update!(run, first);
+                let (score, key) = update!(run, first, side_keys.add(first * G));
                 maxima[run] = maxima[run].max(score);
                 maxima[G + run] = maxima[G + run].max(key);
             }

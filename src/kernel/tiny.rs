@@ -257,13 +257,18 @@ impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
                     held[side] = if BONUS { scores[side] } else { keys[side] };
                 }
             }
-            let best = [largest(held[0]), largest(held[1])];
+            let leaders = [leading(held[0]), leading(held[1])];
             for side in 0..2 {
-                let opponent = (held[1 - side], best[1 - side]);
+                let opponent = (held[1 - side], leaders[1 - side]);
                 for own in 1..N {
-                    let count = counts[side][own];
-                    counts[side][own] =
-                        held[side][own].select_equal(best[side], count.add(one), count);
+                    // It is played if it takes the lead and no later action does.
+                    let (count, scores, leaders) = (counts[side][own], held[side], leaders[side]);
+                    let mut next =
+                        scores[own].select_greater(leaders[own - 1], count.add(one), count);
+                    for later in own + 1..N {
+                        next = scores[later].select_greater(leaders[later - 1], count, next);
+                    }
+                    counts[side][own] = next;
                 }
                 for own in FIRST..N {
                     let gain = against(feedback, side, own, opponent);
@@ -281,7 +286,8 @@ impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
             if FIRST == 0
                 && let Some(entry) = log.next()
             {
-                write(entry, [[largest(keys[0]), largest(keys[1])], best]);
+                let tops = [leading(keys[0])[N - 1], leading(keys[1])[N - 1]];
+                write(entry, [tops, [leaders[0][N - 1], leaders[1][N - 1]]]);
             }
         }
         write(&mut lanes.keys, keys);
@@ -297,23 +303,27 @@ fn against<V: Vector, const N: usize>(
     table: &[V::Lane],
     side: usize,
     own: usize,
-    (scores, best): ([V; N], V),
+    (scores, leaders): ([V; N], [V; N]),
 ) -> V {
     let at = |opposing: usize| ((side * N + opposing) * N + own) * V::LANES;
     let mut cell = V::read(&table[at(0)..]);
     for opposing in 1..N {
-        cell = scores[opposing].select_equal(best, V::read(&table[at(opposing)..]), cell);
+        cell = scores[opposing].select_greater(
+            leaders[opposing - 1],
+            V::read(&table[at(opposing)..]),
+            cell,
+        );
     }
     cell
 }
 
+/// The running maximum.
 #[inline(always)]
-fn largest<V: Vector, const N: usize>(vectors: [V; N]) -> V {
-    let mut largest = vectors[0];
-    for &vector in &vectors[1..] {
-        largest = largest.max(vector);
+fn leading<V: Vector, const N: usize>(mut vectors: [V; N]) -> [V; N] {
+    for k in 1..N {
+        vectors[k] = vectors[k].max(vectors[k - 1]);
     }
-    largest
+    vectors
 }
 
 #[inline(always)]

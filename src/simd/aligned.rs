@@ -22,7 +22,8 @@ pub struct Aligned<T> {
 impl<T: Clone + Default> Aligned<T> {
     pub fn zeroed(len: usize) -> Self {
         let slack = MAX_BYTES / size_of::<T>();
-        let storage = vec![T::default(); len + slack];
+        let mut storage = vec![T::default(); len + slack];
+        crate::hints::prefer_huge_pages(&mut storage);
         let start = storage.as_ptr().align_offset(MAX_BYTES).min(slack);
         Self {
             storage,
@@ -42,13 +43,21 @@ impl<T> Deref for Aligned<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        &self.storage[self.start..][..self.len]
+        // SAFETY: `zeroed` made the storage at least this long, and nothing resizes it.
+        unsafe {
+            self.storage
+                .get_unchecked(self.start..self.start + self.len)
+        }
     }
 }
 
 impl<T> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        &mut self.storage[self.start..][..self.len]
+        // SAFETY: as in `deref`.
+        unsafe {
+            self.storage
+                .get_unchecked_mut(self.start..self.start + self.len)
+        }
     }
 }

@@ -16,6 +16,13 @@ use crate::error::{Result, invalid};
 /// The widest vector in bytes. Rows are aligned and padded to it.
 const MAX_BYTES: usize = 64;
 
+/// Ends the body of a loop over fixed-size groups. It keeps the compiler from vectorising across
+/// groups, which would need gathers, and from moving work between them.
+#[inline(always)]
+pub(crate) fn end_of_group() {
+    std::hint::black_box(());
+}
+
 pub(crate) trait Vector: Copy {
     type Lane: Lane;
     const LANES: usize;
@@ -30,8 +37,8 @@ pub(crate) trait Vector: Copy {
     fn add(self, other: Self) -> Self;
     /// Valid for values in [`Lane::KEYS`].
     fn max(self, other: Self) -> Self;
-    /// `yes` in the lanes where `self == other`, and `no` elsewhere.
-    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self;
+    /// `yes` in the lanes where `self > other`, and `no` elsewhere.
+    fn select_greater(self, other: Self, yes: Self, no: Self) -> Self;
     /// `self * factor + addend`, rounded once, on 64-bit lanes that hold the bits of doubles.
     fn mul_add_doubles(self, factor: Self, addend: Self) -> Self;
     /// Writes the largest lane of vector `i`, of at most 8, to `target[i * Lane::SLOT]`.

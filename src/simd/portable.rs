@@ -37,9 +37,9 @@ impl<T: Lane, const N: usize> Vector for Portable<T, N> {
     }
 
     #[inline(always)]
-    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
+    fn select_greater(self, other: Self, yes: Self, no: Self) -> Self {
         Self(std::array::from_fn(|k| {
-            std::hint::select_unpredictable(self.0[k] == other.0[k], yes.0[k], no.0[k])
+            std::hint::select_unpredictable(self.0[k] > other.0[k], yes.0[k], no.0[k])
         }))
     }
 

@@ -129,13 +129,13 @@ impl<T: Lane> Vector for Avx2<T> {
     }
 
     #[inline(always)]
-    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
-        let equal = vector!(
-            _mm256_cmpeq_epi16(self.0, other.0),
-            _mm256_cmpeq_epi32(self.0, other.0),
-            _mm256_cmpeq_epi64(self.0, other.0),
+    fn select_greater(self, other: Self, yes: Self, no: Self) -> Self {
+        let greater = vector!(
+            _mm256_cmpgt_epi16(self.0, other.0),
+            _mm256_cmpgt_epi32(self.0, other.0),
+            _mm256_cmpgt_epi64(self.0, other.0),
         );
-        vector!(_mm256_blendv_epi8(no.0, yes.0, equal.0))
+        vector!(_mm256_blendv_epi8(no.0, yes.0, greater.0))
     }
 
     #[inline(always)]
@@ -235,11 +235,11 @@ impl<T: Lane> Vector for Avx512<T> {
     }
 
     #[inline(always)]
-    fn select_equal(self, other: Self, yes: Self, no: Self) -> Self {
+    fn select_greater(self, other: Self, yes: Self, no: Self) -> Self {
         vector!(
-            _mm512_mask_blend_epi16(_mm512_cmpeq_epi16_mask(self.0, other.0), no.0, yes.0),
-            _mm512_mask_blend_epi32(_mm512_cmpeq_epi32_mask(self.0, other.0), no.0, yes.0),
-            _mm512_mask_blend_epi64(_mm512_cmpeq_epi64_mask(self.0, other.0), no.0, yes.0),
+            _mm512_mask_blend_epi16(_mm512_cmpgt_epi16_mask(self.0, other.0), no.0, yes.0),
+            _mm512_mask_blend_epi32(_mm512_cmpgt_epi32_mask(self.0, other.0), no.0, yes.0),
+            _mm512_mask_blend_epi64(_mm512_cmpgt_epi64_mask(self.0, other.0), no.0, yes.0),
         )
     }
 
