@@ -92,6 +92,12 @@ fn collect<K: Lane>(
                     (pair(row, column), fraction(fractions, row, column));
             }
         }
+        None if row.step == 1 => {
+            let keys = row.cells[..row.entries].iter().zip(column.cells);
+            for (sum, (&row, &column)) in pairs.iter_mut().zip(keys) {
+                *sum = pair(row, column);
+            }
+        }
         None => {
             for entry in 0..row.entries {
                 pairs[entry] = pair(row.get(entry), column.get(entry));

@@ -9,6 +9,7 @@
 
 use crate::error::Result;
 use crate::game::Bounds;
+use crate::numbers::largest;
 use crate::offset::Offset;
 use crate::pool::Worker;
 use crate::run::Run;
@@ -84,7 +85,7 @@ impl Run {
         let (side, offset) = (track % 2, self.offset(track));
         let gained = &self.state.gained[side];
         let total = |&action: &u32| gained[action as usize] + offset.whole[action as usize];
-        let leader = actions.iter().map(total).max().unwrap_or(0);
+        let leader = largest(actions.iter().map(total));
         let mut base = Base::new::<K>(bounds, side, leader, rounds);
         let key = |total: i128| K::narrow(total - base.level) << bounds.shift;
         let mut raised = false;

@@ -20,7 +20,7 @@ pub fn step(size: [usize; 2], lane_bits: usize, runs: usize) -> f64 {
 
 /// One phase of jumping.
 pub fn phase(size: [usize; 2], lane_bits: usize) -> f64 {
-    let per_action = if lane_bits == 128 { 30.0 } else { 3.0 };
+    let per_action = if lane_bits == 128 { 30.0 } else { 2.0 };
     150.0 + per_action * (size[0] + size[1]) as f64
 }
 

@@ -6,13 +6,15 @@
 
 use super::Group;
 use super::block::{Base, Contest, TRACKS};
-use super::phases::{Entries, Phase};
+use super::phases::{Entries, FIELDS, Line};
 use crate::board::Board;
 use crate::error::Result;
 use crate::recorder::Detail;
 use crate::run::Run;
 use crate::simd::{Aligned, GROUP, Lane, end_of_group};
 
+/// After a phase up to this long, the next is estimated in single precision, which is faster.
+const SHORT_PHASE: u64 = 256;
 /// With fewer phases than this in a block of 64-bit keys, it is cheaper to use 128 bits.
 const FEWEST_NARROW_PHASES: u64 = 4;
 /// Phases to play with 128-bit keys before trying 64 again.
@@ -41,15 +43,6 @@ pub fn play<T: Lane>(
     Ok(phases)
 }
 
-/// One vector of keys and its leader.
-struct Track<K> {
-    index: usize,
-    keys: Aligned<K>,
-    /// By rank: the action's place on the board.
-    places: Vec<u32>,
-    best: K,
-}
-
 fn play_block<T: Lane, K: Lane>(
     group: &mut Group,
     board: &Board<T>,
@@ -63,100 +56,121 @@ fn play_block<T: Lane, K: Lane>(
         rounds = rounds.min(super::WORK_BETWEEN_TICKS / 16);
     }
     let mut bases = [[Base::default(); TRACKS]];
-    let followed = (0..TRACKS).filter(|&track| run.follows(track, detail != Detail::Nothing));
-    let load = |track| Track::<K>::load(run, board, track, rounds, &mut bases[0][track]);
-    let mut tracks: Vec<_> = followed.map(load).collect();
+    let mut load = |track| Track::<K>::load(run, board, track, rounds, &mut bases[0][track]);
+    let mut duals = [load(0), load(1)];
+    let followed = |track: &usize| run.follows(*track, detail != Detail::Nothing);
+    let mut regrets: Vec<_> = (2..TRACKS).filter(followed).map(load).collect();
+    let mut entries = Entries::<K>::new(first, &group.recorder, (0..TRACKS).filter(followed));
+    // Plays are places on the board.
     let mut played = [0, 1].map(|side| {
         let action = run.last_play(side, &board.actions[side]);
-        run.play_offsets[side].rank[action] as usize
+        duals[side].place(K::narrow(run.play_offsets[side].rank[action].into()))
     });
+    let mut counts = [0, 1].map(|side| vec![0; board.size(side)]);
+    let mut was_long = false;
     let (rules, can_tie) = (run.game.rules, run.can_tie());
-    let mut entries = Entries::<K>::new(
-        first,
-        &group.recorder,
-        tracks.iter().map(|track| track.index),
-    );
     let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
-    let level = group.level;
-    level.vectorise(
+    group.level.vectorise(
         #[inline(always)]
         || {
             while round < first + rounds && phases < max_phases {
-                let run = &mut group.runs[0];
                 let mut length = first + rounds - round;
-                let mut thresholds = [K::default(); 2];
+                let mut thresholds = [duals[0].best, duals[1].best];
                 for side in 0..2 {
-                    let Track { keys, best, .. } = &tracks[side];
-                    let contest = Contest {
-                        run,
-                        side,
-                        round,
-                        actions: &board.actions[side],
-                        scores: keys,
-                    };
-                    let is_tied = can_tie && contest.is_tied(*best);
-                    thresholds[side] = contest.threshold(*best);
-                    if rules.moves(side, round) {
-                        played[side] = match is_tied {
-                            true => contest.choose(*best, &mut tied, group.worker)?.rank(shift),
-                            false => best.rank(shift),
+                    let (track, moves) = (&duals[side], rules.moves(side, round));
+                    let mut choice = track.leader;
+                    if can_tie {
+                        let contest = Contest {
+                            run: &group.runs[0],
+                            side,
+                            round,
+                            actions: &board.actions[side],
+                            scores: &track.keys,
                         };
+                        thresholds[side] = contest.threshold(track.best);
+                        if contest.is_tied(track.best) {
+                            length = 1;
+                            choice =
+                                track.place(contest.choose(track.best, &mut tied, group.worker)?);
+                        }
                     }
-                    if is_tied || played[side] != best.rank(shift) {
+                    if moves {
+                        played[side] = choice;
+                    } else if played[side] != choice {
                         length = 1;
                     }
                 }
-                let places = [
-                    tracks[0].places[played[0]] as usize,
-                    tracks[1].places[played[1]] as usize,
-                ];
                 let feedback = [
-                    board.feedback[0].row(places[1]),
-                    board.feedback[1].row(places[0]),
+                    board.feedback[0].row(played[1]),
+                    board.feedback[1].row(played[0]),
                 ];
                 // A regret track's leader matters only if the rounds inside the phase are logged.
                 let limiting = if detail == Detail::Rounds {
-                    tracks.len()
+                    &regrets[..]
                 } else {
-                    2
+                    &[]
                 };
-                for track in &tracks[..if length > 1 { limiting } else { 0 }] {
-                    let threshold = thresholds.get(track.index).unwrap_or(&track.best);
-                    length =
-                        length.min(track.lead_lasts(feedback[track.index % 2], *threshold, shift));
+                macro_rules! phase_length {
+                    ($precise:literal) => {{
+                        let mut rate =
+                            duals[0].closing_rate::<T, $precise>(feedback[0], thresholds[0]);
+                        rate = rate
+                            .max(duals[1].closing_rate::<T, $precise>(feedback[1], thresholds[1]));
+                        for track in limiting {
+                            rate = rate.max(track.closing_rate::<T, $precise>(
+                                feedback[track.index % 2],
+                                track.best,
+                            ));
+                        }
+                        // Just under the true time, so its floor plus one is at most the ceiling.
+                        length.min(((1.0 / rate) as u64).saturating_add(1))
+                    }};
                 }
+                if length > 1 {
+                    length = match was_long {
+                        true => phase_length!(true),
+                        false => phase_length!(false),
+                    };
+                    was_long = length > SHORT_PHASE;
+                }
+                let mut lines = [Line::default(); FIELDS];
                 for side in 0..2 {
-                    let action = board.actions[side][places[side]] as usize;
-                    run.state.counts[side][action] += length;
-                    run.state.last[side] = Some(action);
+                    counts[side][played[side]] += length;
+                    let rank = duals[side].keys[played[side]].rank(shift);
+                    lines[TRACKS + side] = Line::flat(K::narrow(rank as i128));
                 }
-                let mut phase = Phase::new(length, played);
-                for track in &mut tracks {
-                    let feedback = feedback[track.index % 2];
-                    if detail == Detail::Rounds {
-                        phase.before[track.index] = track.best;
-                        phase.slopes[track.index] = track.leader_gain(feedback, shift);
-                    }
-                    track.advance(feedback, length);
-                    phase.after[track.index] = track.best;
+                lines[0] = duals[0].advance(feedback[0], length);
+                lines[1] = duals[1].advance(feedback[1], length);
+                for track in &mut regrets {
+                    lines[track.index] = track.advance(feedback[track.index % 2], length);
                 }
-                entries.push(group, &bases, &phase);
+                entries.push(group, &bases, length, &lines);
                 (round, phases) = (round + length, phases + 1);
             }
             Ok(())
         },
     )?;
     entries.flush(group, &bases);
-    for side in 0..2 {
-        group.runs[0].settle(
-            side,
-            &board.actions[side],
-            bases[0][side],
-            &tracks[side].keys,
-        );
+    for (side, actions) in board.actions.iter().enumerate() {
+        let run = &mut group.runs[0];
+        run.settle(side, actions, bases[0][side], &duals[side].keys);
+        for (&action, count) in actions.iter().zip(&counts[side]) {
+            run.state.counts[side][action as usize] += count;
+        }
+        run.state.last[side] = Some(actions[played[side]] as usize);
     }
     group.finish_block(round - first)?;
     Ok(phases)
+}
+
+/// One vector of keys and its leader.
+struct Track<K> {
+    index: usize,
+    keys: Aligned<K>,
+    /// By rank, padded to a power of two: the action's place on the board.
+    places: Vec<u32>,
+    best: K,
+    leader: usize,
 }
 
 impl<K: Lane> Track<K> {
@@ -168,58 +182,64 @@ impl<K: Lane> Track<K> {
         base: &mut Base,
     ) -> Self {
         let actions = &board.actions[index % 2];
-        let mut keys = Aligned::zeroed(Aligned::<K>::padded(actions.len()));
+        let mut keys = Aligned::zeroed(actions.len().next_multiple_of(GROUP));
         *base = run.load(index, actions, &run.game.bounds, rounds, &mut keys);
         let ranks = &run.offset(index).rank;
-        let mut places = vec![0; ranks.len()];
+        let mut places = vec![0; ranks.len().next_power_of_two()];
         for (place, &action) in actions.iter().enumerate() {
             places[ranks[action as usize] as usize] = place as u32;
         }
-        Self {
-            best: keys.iter().copied().max().unwrap_or_default(),
+        let mut track = Self {
+            best: keys.iter().copied().fold(keys[0], K::max),
+            leader: 0,
             index,
             keys,
             places,
+        };
+        track.leader = track.place(track.best);
+        track
+    }
+
+    #[inline(always)]
+    fn place(&self, key: K) -> usize {
+        self.places[key.wide() as usize & (self.places.len() - 1)] as usize
+    }
+
+    /// Slightly more than the largest share of its lag behind the leader's `threshold` that any key
+    /// makes up in a round of `feedback`.
+    #[inline(always)]
+    fn closing_rate<T: Lane, const PRECISE: bool>(&self, feedback: &[T], threshold: K) -> f64 {
+        let leader_gain = K::narrow(feedback[self.leader].wide());
+        macro_rules! fastest {
+            ($float:ty, $bits:ty, $convert:ident) => {{
+                // Positive floats order the same as their bits, and an integer maximum vectorises.
+                let mut fastest: [$bits; GROUP] = [0; GROUP];
+                let groups = self.keys.as_chunks::<GROUP>().0.iter();
+                for (keys, gains) in groups.zip(feedback.as_chunks::<GROUP>().0) {
+                    for lane in 0..GROUP {
+                        let closing = (K::narrow(gains[lane].wide()) - leader_gain).$convert();
+                        // The leader's own lag is not positive, but it is not closing either.
+                        let lag = (threshold - keys[lane]).$convert();
+                        let rate = closing / if lag > 1.0 { lag } else { 1.0 };
+                        fastest[lane] = fastest[lane].max(rate.to_bits() as $bits);
+                    }
+                    end_of_group();
+                }
+                let rate = <$float>::from_bits(fastest.into_iter().fold(0, <$bits>::max) as _);
+                // The margin covers the roundings here and the caller's division.
+                f64::from(rate) * (1.0 + 4.0 * f64::from(<$float>::EPSILON))
+            }};
+        }
+        match PRECISE {
+            true => fastest!(f64, i64, to_double),
+            false => fastest!(f32, i32, to_single),
         }
     }
 
+    /// Plays `rounds` of `feedback`, and returns the path of the leading key.
     #[inline(always)]
-    fn leader_gain<T: Lane>(&self, feedback: &[T], shift: u32) -> K {
-        K::narrow(feedback[self.places[self.best.rank(shift)] as usize].wide())
-    }
-
-    /// Rounds of `feedback` that surely pass before another key reaches the leader's `threshold`.
-    #[inline(always)]
-    fn lead_lasts<T: Lane>(&self, feedback: &[T], threshold: K, shift: u32) -> u64 {
-        let leader_gain = self.leader_gain(feedback, shift);
-        // Each lane keeps its soonest `lag / closing`, compared without dividing.
-        let (mut lags, mut closings) = ([1.0; GROUP], [0.0; GROUP]);
-        for (keys, gains) in self
-            .keys
-            .as_chunks::<GROUP>()
-            .0
-            .iter()
-            .zip(feedback.as_chunks::<GROUP>().0)
-        {
-            for lane in 0..GROUP {
-                let closing = (K::narrow(gains[lane].wide()) - leader_gain).to_float();
-                // The leader's own lag is not positive, but it is not closing either.
-                let lag = (threshold - keys[lane]).to_float().abs();
-                let sooner = closing * lags[lane] > closings[lane] * lag;
-                lags[lane] = if sooner { lag } else { lags[lane] };
-                closings[lane] = if sooner { closing } else { closings[lane] };
-            }
-        }
-        // Positive doubles order the same as their bits, and an integer minimum vectorises.
-        let times: [u64; GROUP] = std::array::from_fn(|k| (lags[k] / closings[k]).to_bits());
-        let time = f64::from_bits(times.into_iter().fold(u64::MAX, u64::min));
-        // Shaded by more than every rounding above, its floor plus one is at most the true ceiling.
-        ((time * (1.0 - (4 + self.keys.len() / GROUP) as f64 * f64::EPSILON)) as u64)
-            .saturating_add(1)
-    }
-
-    #[inline(always)]
-    fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) {
+    fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) -> Line<K> {
+        let (before, slope) = (self.best, K::narrow(feedback[self.leader].wide()));
         let rounds = K::narrow(rounds.into());
         let mut best = [K::default(); GROUP];
         let groups = self.keys.as_chunks_mut::<GROUP>().0.iter_mut();
@@ -234,5 +254,11 @@ impl<K: Lane> Track<K> {
             end_of_group();
         }
         self.best = best.into_iter().fold(K::default(), K::max);
+        self.leader = self.place(self.best);
+        Line {
+            before,
+            slope,
+            after: self.best,
+        }
     }
 }

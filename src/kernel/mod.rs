@@ -81,11 +81,11 @@ impl<'t, 'w> Group<'_, 't, 'w> {
         let logging = self.recorder.detail != Detail::Nothing;
         while self.round() < end {
             let round = self.round();
+            let spell = |growth: u64| end.min(round + SHORTEST_SPELL.max(growth * round));
             // Phases lengthen steadily, so a choice not to jump is reviewed more often.
-            let growth = if can_jump { 1 } else { 3 };
-            let spell_end = end.min(round + SHORTEST_SPELL.max(growth * round));
+            let spell_end = spell(if can_jump { 1 } else { 3 });
             if can_jump && self.jumping_pays(boards[0], spell_end)? {
-                self.jump(&boards, spell_end)?;
+                self.jump(&boards, spell(7))?;
             } else if can_shrink
                 && let Some(window) = Window::open(self.runs, spell_end - round, logging)
             {

@@ -3,33 +3,39 @@
 use super::Group;
 use super::block::{Base, TRACKS};
 use crate::recorder::{CHUNK, Detail, Log, Recorder};
-use crate::simd::{GROUP, Lane, end_of_group};
+use crate::simd::{GROUP, Lane};
 
 /// Every track's leader, then both sides' plays.
-const FIELDS: usize = TRACKS + 2;
-/// A field has room to be written in whole groups.
-const FIELD_CELLS: usize = CHUNK + GROUP;
+pub const FIELDS: usize = TRACKS + 2;
+/// Entries written at a time. Most phases fit, so the loop over them is predictable.
+const BURST: usize = 4 * GROUP;
+const FIELD_CELLS: usize = CHUNK + BURST;
 
-/// Rounds with one pair of actions. Arrays are by field: a leading key, or the rank played.
-pub struct Phase<K> {
-    length: u64,
-    pub before: [K; FIELDS],
-    pub slopes: [K; FIELDS],
-    pub after: [K; FIELDS],
+/// A field's values during a phase. They are on a line, but a leader may change in the last round.
+#[derive(Clone, Copy, Default)]
+pub struct Line<K> {
+    pub before: K,
+    pub slope: K,
+    pub after: K,
 }
 
-impl<K: Lane> Phase<K> {
+impl<K: Lane> Line<K> {
     #[inline(always)]
-    pub fn new(length: u64, played: [usize; 2]) -> Self {
-        let mut values = [K::default(); FIELDS];
-        for side in 0..2 {
-            values[TRACKS + side] = K::narrow(played[side] as i128);
-        }
+    pub fn flat(value: K) -> Self {
         Self {
-            length,
-            before: values,
-            slopes: [K::default(); FIELDS],
-            after: values,
+            before: value,
+            slope: K::default(),
+            after: value,
+        }
+    }
+
+    /// The values after `done + 1` rounds, `done + 2`, and so on. Past the phase's end they may
+    /// wrap, but those cells are overwritten or never read.
+    #[inline(always)]
+    fn write(&self, done: u64, cells: &mut [K; BURST]) {
+        let start = self.before + self.slope * K::narrow(done.into());
+        for (rounds, cell) in (1..).zip(cells) {
+            *cell = start.wrapping_add(self.slope.wrapping_mul(K::narrow(rounds)));
         }
     }
 }
@@ -60,26 +66,30 @@ impl<K: Lane> Entries<K> {
     }
 
     #[inline(always)]
-    pub fn push(&mut self, group: &mut Group, bases: &[[Base; TRACKS]], phase: &Phase<K>) {
+    pub fn push(
+        &mut self,
+        group: &mut Group,
+        bases: &[[Base; TRACKS]],
+        length: u64,
+        lines: &[Line<K>; FIELDS],
+    ) {
         let entries = match self.detail {
             Detail::Nothing => return,
             Detail::Phases => {
-                self.lengths.push(phase.length);
+                self.lengths.push(length);
                 1
             }
-            Detail::Rounds => phase.length,
+            Detail::Rounds => length,
         };
         let mut done = 0;
         while done < entries {
-            let count = (entries - done).min((CHUNK - self.count) as u64) as usize;
+            let count = (entries - done).min(BURST.min(CHUNK - self.count) as u64) as usize;
             for &field in &self.fields {
-                let cells = &mut self.cells[field * FIELD_CELLS + self.count..];
-                let slope = phase.slopes[field];
-                let value = phase.before[field] + slope * K::narrow(done.into());
-                write_line(&mut cells[..count.next_multiple_of(GROUP)], value, slope);
-                // The leader may change in a phase's last round.
+                let cells = self.cells[field * FIELD_CELLS + self.count..].first_chunk_mut();
+                let cells = cells.expect("a field has room for a burst past its last entry");
+                lines[field].write(done, cells);
                 if done + count as u64 == entries {
-                    cells[count - 1] = phase.after[field];
+                    cells[count - 1] = lines[field].after;
                 }
             }
             (done, self.count) = (done + count as u64, self.count + count);
@@ -108,23 +118,5 @@ impl<K: Lane> Entries<K> {
         self.first_round += self.count as u64;
         self.lengths.clear();
         self.count = 0;
-    }
-}
-
-/// Fills `cells` with `value + slope`, `value + 2 * slope`, and so on. Past the phase's end that may
-/// wrap, but those cells are overwritten or never read.
-#[inline(always)]
-fn write_line<K: Lane>(cells: &mut [K], value: K, slope: K) {
-    let (mut values, mut stride) = ([value; GROUP], K::default());
-    for value in &mut values {
-        stride = stride.wrapping_add(slope);
-        *value = value.wrapping_add(stride);
-    }
-    for group in cells.as_chunks_mut::<GROUP>().0 {
-        *group = values;
-        for value in &mut values {
-            *value = value.wrapping_add(stride);
-        }
-        end_of_group();
     }
 }

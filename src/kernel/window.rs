@@ -4,6 +4,7 @@
 
 use super::cost;
 use crate::board::AnyBoard;
+use crate::numbers::largest;
 use crate::run::Run;
 use crate::simd::Level;
 
@@ -98,7 +99,7 @@ fn lag_bits(runs: &[Run], side: usize, logging: bool) -> Vec<u8> {
         {
             let totals = run.state.gained[side].iter().zip(&run.offset(track).whole);
             let totals = totals.map(|(gained, whole)| gained + whole);
-            let leader = totals.clone().max().unwrap_or(0);
+            let leader = largest(totals.clone());
             for (bits, total) in bits.iter_mut().zip(totals) {
                 *bits = (128 - (leader - total).leading_zeros() as u8).min(*bits);
             }

@@ -42,6 +42,18 @@ pub fn to_float(value: i128) -> f64 {
     i64::try_from(value).map_or_else(|_| wide(value), |small| small as f64)
 }
 
+/// `Iterator::max`, which the compiler leaves as a slow call for 128-bit values.
+#[inline(always)]
+pub fn largest(values: impl Iterator<Item = i128>) -> i128 {
+    let mut largest = i128::MIN;
+    for value in values {
+        if value > largest {
+            largest = value;
+        }
+    }
+    largest
+}
+
 /// `whole + remainder / denominator`, for a denominator that the context fixes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Mixed {

@@ -30,7 +30,9 @@ pub trait Lane:
     /// Truncates.
     fn narrow(value: i128) -> Self;
     fn wrapping_add(self, other: Self) -> Self;
-    fn to_float(self) -> f64;
+    fn wrapping_mul(self, other: Self) -> Self;
+    fn to_single(self) -> f32;
+    fn to_double(self) -> f64;
     fn dispatch<R: Routine<Self>>(level: Level, routine: R) -> R::Output;
 
     #[inline(always)]
@@ -61,7 +63,17 @@ macro_rules! lane {
             }
 
             #[inline(always)]
-            fn to_float(self) -> f64 {
+            fn wrapping_mul(self, other: Self) -> Self {
+                <$lane>::wrapping_mul(self, other)
+            }
+
+            #[inline(always)]
+            fn to_single(self) -> f32 {
+                self as f32
+            }
+
+            #[inline(always)]
+            fn to_double(self) -> f64 {
                 self as f64
             }
 
