@@ -163,7 +163,7 @@ impl Batch {
                 jobs,
             )
         });
-        pool::for_each(self.machine.threads, host, tasks, |task, worker| {
+        let outcome = pool::for_each(self.machine.threads, host, tasks, |task, worker| {
             let (runs, mut traces, mut last, jobs) = task;
             runs.reserve_exact(jobs.len() - runs.len());
             for job in jobs.skip(runs.len()) {
@@ -190,7 +190,12 @@ impl Batch {
                 *runs = Vec::new();
             }
             Ok(())
-        })?;
+        });
+        if outcome.is_err() {
+            // Freeing a million runs would hold up an interrupt. Failing a thread, it happens here.
+            let _ = std::thread::Builder::new().spawn(move || drop(groups));
+            return outcome;
+        }
         self.groups = groups;
         self.next_round = (!leg.finish).then_some(leg.until + 1);
         Ok(())

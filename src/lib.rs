@@ -14,6 +14,7 @@ pub mod game;
 mod hints;
 mod kernel;
 mod numbers;
+mod observe;
 mod offset;
 pub mod pool;
 #[cfg(feature = "python")]

@@ -166,6 +166,10 @@ impl Scale {
         to_float(value.remainder) * self.parts_per_remainder[side]
     }
 
+    pub fn split(&self, side: usize, value: Mixed) -> (i128, f64) {
+        (value.whole, self.fraction(side, value))
+    }
+
     #[inline(always)]
     pub fn in_parts(&self, whole: f64, fraction: f64) -> f64 {
         whole * self.parts + fraction
@@ -188,8 +192,15 @@ impl Scale {
     }
 
     /// A sum of `rounds` of `side`'s payoffs, divided by `count`.
-    pub fn total(&self, side: usize, value: Mixed, rounds: u64, count: u64) -> f64 {
-        let levels = self.in_parts(to_float(value.whole), self.fraction(side, value));
+    #[inline]
+    pub fn total(
+        &self,
+        side: usize,
+        (whole, fraction): (i128, f64),
+        rounds: u64,
+        count: u64,
+    ) -> f64 {
+        let levels = self.in_parts(to_float(whole), fraction);
         let origin = if side == 0 { self.origin } else { -self.origin };
         (levels * self.unit + origin * rounds as f64) / (self.divisor * count as f64)
     }

@@ -296,7 +296,7 @@ fn record_sums<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log
     }
 }
 
-/// Actions and each player's regret.
+/// Actions, vectors and each player's regret.
 fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log<K>, due: &Due) {
     for side in 0..2 {
         if out.actions[side].is_kept() && !due.times.is_empty() {
@@ -306,6 +306,16 @@ fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Lo
             }
             due.write(&mut out.actions[side], &actions[..log.entries]);
         }
+    }
+    if let Some(mut replay) = run.replay.take() {
+        let mut columns = (due.first_column..).zip(due.times).peekable();
+        for plays in log.actions(run, index, 0).zip(log.actions(run, index, 1)) {
+            let column = columns
+                .next_if(|pair| *pair.1 == replay.round)
+                .map(|pair| pair.0);
+            run.replay_round(&mut replay, plays.into(), out, (due.row, column));
+        }
+        run.replay = Some(replay);
     }
     if !out.player_regret.iter().any(Trace::is_kept) {
         return;

@@ -1,17 +1,16 @@
-//! One run's exact state, its opening rounds, and what can be observed of it.
+//! One run's exact state, and its opening rounds.
 
 use std::sync::Arc;
 
 use crate::error::{Result, invalid};
 use crate::game::Game;
+use crate::numbers::to_float;
 use crate::numbers::weights::Weights;
-use crate::numbers::{Mixed, to_float};
 use crate::offset::{Fixed, Offset, Scale, Terms};
 use crate::pool::Worker;
 use crate::random::tie_choice;
 use crate::rules::Tiebreak;
 use crate::simd::Level;
-use crate::traces::Traces;
 
 /// What makes one run of a game differ from another.
 #[derive(Debug, Clone, Copy)]
@@ -21,7 +20,7 @@ pub struct Start<'a> {
     pub tie_key: u64,
 }
 
-/// A run after `round`, as [`Traces`] reported it.
+/// A run after `round`, as its traces reported it.
 #[derive(Debug, Clone, Copy)]
 pub struct Checkpoint<'a> {
     pub round: u64,
@@ -61,18 +60,20 @@ pub struct Run {
     pub(crate) scale: Scale,
     /// The row player's payoff from the round with a mixed start, in the scale's parts.
     pub(crate) opening_payoff: f64,
-    starts: [Weights; 2],
-    fixed: [Fixed; 2],
+    /// While vectors are recorded from a kernel's log: the state at the log's next entry.
+    pub(crate) replay: Option<Box<State>>,
+    pub(crate) starts: [Weights; 2],
+    pub(crate) fixed: [Fixed; 2],
     tie_key: u64,
 }
 
-const REGRET_TERMS: Terms = Terms {
+pub(crate) const REGRET_TERMS: Terms = Terms {
     starts: 1,
     dual_init: false,
 };
 
 /// The fixed terms in a dual vector at `round`.
-fn dual_terms(alternating: bool, round: u64) -> Terms {
+pub(crate) fn dual_terms(alternating: bool, round: u64) -> Terms {
     Terms {
         starts: match alternating {
             true => round.saturating_sub(1).min(2),
@@ -120,6 +121,7 @@ impl Run {
             play_offsets: [0, 1].map(|side| offset(side, dual_terms(alternating, u64::MAX))),
             regret_offsets: [0, 1].map(|side| differs(side).then(|| offset(side, REGRET_TERMS))),
             opening_payoff: 0.0,
+            replay: None,
             tie_key: start.tie_key,
             scale,
             starts,
@@ -183,7 +185,6 @@ impl Run {
             (true, _) => {}
         }
         self.state.round += 1;
-        self.state.peak = self.state.peak.max(self.regret());
         Ok(())
     }
 
@@ -214,130 +215,6 @@ impl Run {
             Tiebreak::Random => Ok(tie_choice(self.tie_key, side, round, tied.len())),
             Tiebreak::Reverse => Ok(tied.len() - 1),
             _ => Ok(0),
-        }
-    }
-
-    /// The value of the leading action, given the fixed `terms` and the levels `gained`.
-    fn leader(&self, side: usize, terms: Terms, gained: &[i128]) -> Mixed {
-        let total = |(action, &gain)| self.fixed[side].value(action, terms).plus_whole(gain);
-        let totals = gained.iter().enumerate().map(total);
-        totals.max().unwrap_or_default()
-    }
-
-    fn sum_of(&self, leaders: [Mixed; 2], imbalance: f64) -> f64 {
-        let fraction = self.scale.fraction(0, leaders[0]) + self.scale.fraction(1, leaders[1]);
-        let whole = to_float(leaders[0].whole + leaders[1].whole);
-        self.scale.difference(whole, fraction, imbalance)
-    }
-
-    /// From round 2 on, AFP's column dual holds one more round of payoffs than its row dual.
-    pub(crate) fn imbalance(&self, round: u64) -> f64 {
-        (self.scale).imbalance(u64::from(self.game.rules.alternating && round >= 2))
-    }
-
-    fn counted_rounds(&self) -> u64 {
-        let first = self.game.rules.first_counted_round();
-        self.state.round.saturating_sub(first)
-    }
-
-    /// What the best fixed action of each side would have gained so far.
-    fn best_in_hindsight(&self) -> [Mixed; 2] {
-        [0, 1].map(|side| match self.counted_rounds() {
-            0 => Mixed::default(),
-            _ => self.leader(side, REGRET_TERMS, &self.state.gained[side]),
-        })
-    }
-
-    /// The total regret of the rounds played.
-    pub fn regret(&self) -> f64 {
-        self.sum_of(self.best_in_hindsight(), 0.0)
-    }
-
-    /// The energy at the next round.
-    pub(crate) fn energy(&self) -> f64 {
-        let terms = dual_terms(self.game.rules.alternating, self.state.round);
-        let leaders = [0, 1].map(|side| self.leader(side, terms, &self.state.gained[side]));
-        self.sum_of(leaders, self.imbalance(self.state.round))
-    }
-
-    /// One side's regret, from its best total in hindsight and the row player's `earned` levels.
-    #[inline]
-    pub(crate) fn player_regret(&self, side: usize, best: (i128, f64), earned: i128) -> f64 {
-        let (whole, fraction) = match side {
-            0 => (best.0 - earned, best.1 - self.opening_payoff),
-            _ => (best.0 + earned, best.1 + self.opening_payoff),
-        };
-        self.scale.difference(to_float(whole), fraction, 0.0)
-    }
-
-    /// Writes the latest round to one column of row `run`.
-    pub(crate) fn observe(&self, out: &mut Traces, run: usize, column: usize) {
-        let (state, scale) = (&self.state, &self.scale);
-        let best = self.best_in_hindsight();
-        out.regret.set(run, column, || self.sum_of(best, 0.0));
-        out.peak.set(run, column, || state.peak);
-        out.opening_payoff.set(run, column, || self.opening_payoff);
-        self.observe_duals(out, run, column);
-        for side in 0..2 {
-            let size = self.game.shape[side];
-            let best = (best[side].whole, scale.fraction(side, best[side]));
-            out.actions[side].set(run, column, || state.last[side].map_or(-1, |k| k as i64));
-            out.player_regret[side]
-                .set(run, column, || self.player_regret(side, best, state.earned));
-            if let Some(cells) = out.averages[side].cells(run, column, size) {
-                self.write_average(side, cells);
-            }
-            out.counts[side].fill(run, column, size, |k| state.counts[side][k] as i64);
-        }
-        if let Some(cells) = out.value_bounds.cells(run, column, 2) {
-            let rounds = self.counted_rounds();
-            let mean = |side| scale.total(side, best[side], rounds, rounds.max(1));
-            cells.copy_from_slice(&[0.0 - mean(1), mean(0)]);
-        }
-        if let Some(cells) = out.earned.cells(run, column, 2) {
-            cells.copy_from_slice(&[(state.earned >> 64) as i64, state.earned as i64]);
-        }
-    }
-
-    /// The dual vectors and energy of the latest round leave out that round's feedback.
-    fn observe_duals(&self, out: &mut Traces, run: usize, column: usize) {
-        if !out.energy.is_kept() && !out.duals[0].is_kept() && !out.duals[1].is_kept() {
-            return;
-        }
-        let (round, alternating) = (self.state.round - 1, self.game.rules.alternating);
-        let terms = dual_terms(alternating, round);
-        let leaders = [0, 1].map(|side| {
-            let mut gained = self.state.gained[side].clone();
-            if let Some(action) = self.state.last[1 - side] {
-                self.game.add_feedback(side, action, -1, &mut gained);
-            }
-            if let Some(cells) = out.duals[side].cells(run, column, gained.len()) {
-                let silent_rounds = if alternating { 2 - side as u64 } else { 0 };
-                let rounds = round.saturating_sub(silent_rounds);
-                for (action, cell) in cells.iter_mut().enumerate() {
-                    let dual = self.fixed[side].value(action, terms);
-                    *cell = (self.scale).total(side, dual.plus_whole(gained[action]), rounds, 1);
-                }
-            }
-            self.leader(side, terms, &gained)
-        });
-        out.energy
-            .set(run, column, || self.sum_of(leaders, self.imbalance(round)));
-    }
-
-    /// Before any round counts, the average is the start.
-    fn write_average(&self, side: usize, average: &mut [f64]) {
-        let (start, rounds) = (&self.starts[side], self.counted_rounds());
-        let start_counts = side == 0 || !self.game.rules.alternating || rounds == 0;
-        let total = if start_counts {
-            start.total as f64
-        } else {
-            1.0
-        };
-        for (action, cell) in average.iter_mut().enumerate() {
-            let weight = start.weights[action] * u64::from(start_counts);
-            let plays = self.state.counts[side][action] as f64;
-            *cell = (plays * total + weight as f64) / (rounds.max(1) as f64 * total);
         }
     }
 }

@@ -68,10 +68,16 @@ impl Schedule {
             for run in group.runs.iter_mut() {
                 while run.state.round < stretch.end.min(self.opening_rounds) {
                     run.play_opening_round(group.worker)?;
+                    if group.recorder.out.peak.is_kept() {
+                        run.state.peak = run.state.peak.max(run.regret());
+                    }
                 }
-                if stretch.detail == Detail::Rounds && group.recorder.out.energy.is_kept() {
+                let logs = |kept: bool| kept && stretch.detail == Detail::Rounds;
+                if logs(group.recorder.out.energy.is_kept()) {
                     run.state.energy = run.energy();
                 }
+                run.replay =
+                    logs(group.recorder.out.keeps_vectors()).then(|| run.state.clone().into());
             }
             if group.runs[0].state.round < stretch.end {
                 group.recorder.detail = stretch.detail;

@@ -128,11 +128,13 @@ impl Traces<'_> {
             && side_fits(1)
     }
 
-    /// Whether anything is kept that needs a run's whole state, not just its leading keys.
+    pub(crate) fn keeps_vectors(&self) -> bool {
+        self.duals.iter().chain(&self.averages).any(Trace::is_kept)
+    }
+
+    /// Whether anything is kept that a kernel's log does not tell.
     pub(crate) fn needs_state(&self) -> bool {
-        let mut vectors = self.duals.iter().chain(&self.averages);
-        vectors.any(Trace::is_kept)
-            || self.counts.iter().any(Trace::is_kept)
+        self.counts.iter().any(Trace::is_kept)
             || self.value_bounds.is_kept()
             || self.earned.is_kept()
             || self.opening_payoff.is_kept()
@@ -141,6 +143,8 @@ impl Traces<'_> {
 
     /// Whether anything is kept that depends on who played what.
     pub(crate) fn keeps_plays(&self) -> bool {
-        self.actions.iter().any(Trace::is_kept) || self.player_regret.iter().any(Trace::is_kept)
+        self.actions.iter().any(Trace::is_kept)
+            || self.player_regret.iter().any(Trace::is_kept)
+            || self.keeps_vectors()
     }
 }

@@ -1,5 +1,6 @@
 """Turns whatever array-like the caller has into finite float64, or says which cell is wrong."""
 
+import math
 import numbers
 from collections.abc import Sequence
 from decimal import Decimal
@@ -40,6 +41,8 @@ def real_array(name: str, value: Any) -> Floats:
         raise TypeError(f"{where} is complex; pass real numbers, for example with .real")
     if array.dtype.kind in "OUS":
         floats = _from_objects(name, np.asarray(value, dtype=object))
+    elif array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
+        floats = array
     elif array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             floats = np.require(array, np.float64, ["C", "A"])
@@ -48,7 +51,7 @@ def real_array(name: str, value: Any) -> Floats:
     if floats.size == 0:
         return floats
     largest = max(abs(floats.min()), abs(floats.max()))
-    if not np.isfinite(largest):
+    if not math.isfinite(largest):
         index = first_true(~np.isfinite(floats))
         raise ValueError(
             f"{cell_name(name, index)} is {'NaN' if np.isnan(floats[index]) else 'infinite'}; "
@@ -146,25 +149,27 @@ def distributions(name: str, value: Any, size: int) -> Floats:
             f"{name} has shape {array.shape}, but the player has {size} actions; "
             "give one probability for each"
         )
-    if (negative := array < -_ROUNDING).any():
-        index = first_true(negative)
-        raise ValueError(f"{cell_name(name, index)} is {array[index]}; a probability is at least 0")
-    array = np.maximum(array, 0.0)
-    with np.errstate(over="ignore"):
-        sums = array.sum(axis=-1, keepdims=True)
+    # Sums of huge entries may overflow, and the cap changes no verdict.
+    clipped = np.minimum(np.maximum(array, 0.0), 1e300)
+    sums = clipped.sum(axis=-1, keepdims=True)
     errors = np.abs(sums - 1)
-    if (wrong := errors > _SUM_TOLERANCE).any():
-        index = first_true(wrong)
+    if array.min(initial=0) < -_ROUNDING:
+        index = first_true(array < -_ROUNDING)
+        raise ValueError(f"{cell_name(name, index)} is {array[index]}; a probability is at least 0")
+    worst = errors.max(initial=0)
+    if worst > _SUM_TOLERANCE:
+        index = first_true(errors > _SUM_TOLERANCE)
         raise ValueError(
             f"{cell_name(name, index[:-1])} sums to {sums[index]:.7g}, not 1; divide it by its sum"
         )
     # Dividing by a sum that is off only by float64 rounding would spoil fractions such as 1/3.
-    np.divide(array, sums, out=array, where=errors > _ROUNDING)
-    return array
+    if worst > _ROUNDING:
+        np.divide(clipped, sums, out=clipped, where=errors > _ROUNDING)
+    return clipped
 
 
 def frozen(array: NDArray[Any]) -> NDArray[Any]:
     """A read-only view."""
     view = array.view()
-    view.flags.writeable = False
+    view.setflags(write=False)
     return view

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from fictplay import _core
-from fictplay._fields import Field
+from fictplay._fields import Fields
 from fictplay._options import show
 from fictplay._settings import Settings
 from fictplay._starts import tie_keys
@@ -36,7 +36,7 @@ class Request(NamedTuple):
     threads: int
 
 
-def allocate(fields: dict[str, Field], jobs: int, columns: int) -> Arrays:
+def allocate(fields: Fields, jobs: int, columns: int) -> Arrays:
     return {name: np.empty((jobs, columns * f.size), f.dtype) for name, f in fields.items()}
 
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from fictplay._engine import Checkpoint, allocate, start_engine
 from fictplay._fields import state_fields, trace_fields
-from fictplay._memory import require_memory
+from fictplay._memory import memory_limit, require_memory
 from fictplay._payoffs import Payoffs, read_payoffs
 from fictplay._progress import Progress
 from fictplay._record import recorded_count, recorded_rounds
@@ -45,6 +45,8 @@ def check_memory(settings: Settings, shape: tuple[int, ...]) -> None:
         ),
         "use fewer or smaller games": games * (8 * m * n + tables + 600),
     }
+    if sum(parts.values()) <= memory_limit():
+        return
     what = f"{jobs:,} runs of a {m}×{n} game with {columns:,} recorded rounds each"
     require_memory(sum(parts.values()), what, max(parts, key=parts.__getitem__))
 
@@ -58,7 +60,7 @@ def _first_leg(settings: Settings, jobs: int, sizes: tuple[int, ...], threads: i
     if settings.regularizer is not None:
         cost = 5 * sum(sizes) + 0.5 * sizes[0] * sizes[1]
     if {"duals", "strategies"} & set(settings.keep):
-        cost *= 30
+        cost += 10 * sum(sizes)
     return _LEG_SECONDS * 1e9 * min(threads, jobs) / (jobs * cost)
 
 
@@ -78,7 +80,7 @@ class Simulation:
         self._settings, self._starts, self._threads = settings, starts, threads
         self._shape = payoffs.matrix.shape
         self._jobs = math.prod(self._shape[:-2]) * len(settings.runs)
-        self._fields = trace_fields(settings, self._shape[-2:])
+        self._fields = dict(trace_fields(settings, self._shape[-2:]))
         self._times = recorded_rounds(settings.record, settings.rounds)
         self._checkpoint = earlier._checkpoint if earlier else None
         # The engine has its own copy. A large game's second one waits until that is freed.
@@ -110,7 +112,7 @@ class Simulation:
             self._traces[name].reshape(self._jobs, -1, field.size)[:, :count] = old[:, columns]
 
     def _columns_through(self, round: int) -> int:
-        return int(np.searchsorted(self._times, round, side="right"))
+        return int(self._times.searchsorted(round, "right"))
 
     def play(self, progress: Any) -> Result:
         first = self._checkpoint.round + 1 if self._checkpoint else 0
@@ -127,6 +129,9 @@ class Simulation:
     def _play_legs(self, first: int, bar: Progress) -> None:
         settings, start = self._settings, first
         length = _first_leg(settings, self._jobs, self._shape[-2:], self._threads)
+        if settings.rounds - start >= 1.5 * length:
+            # There will be several legs anyway, so reach a first checkpoint early.
+            length /= 8
         slow_rounds = settings.regularizer is not None or callable(settings.tiebreak)
         shortest = 16 if slow_rounds else _SHORTEST_LEG
         while True:
@@ -166,8 +171,10 @@ class Simulation:
             name: self._traces[name][:, : count * field.size]
             for name, field in self._fields.items()
         }
-        if round < self._settings.rounds and not (count and times[-1] == round):
+        settings = self._settings
+        if round < settings.rounds and not (count and times[-1] == round):
             times = np.append(times, round)
             traces = {name: np.hstack([trace, state[name]]) for name, trace in traces.items()}
-        settings = dataclasses.replace(self._settings, rounds=round)
+        if round < settings.rounds:
+            settings = dataclasses.replace(settings, rounds=round)
         return Result(self._payoffs, settings, self._starts, times, traces, state)

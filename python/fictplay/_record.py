@@ -15,6 +15,7 @@ Record: TypeAlias = str | Integers
 MODES = ("auto", "all", "log", "final")
 _AUTO_LIMIT = 10**5
 _LOG_POINTS = 1000
+_PIECE = 2**20
 _STEPS_PER_DOUBLING = 256
 _STEP = 1.0027112750502025  # 2 ** (1 / 256), spelled out so that every platform has the same grid
 
@@ -65,7 +66,11 @@ def recorded_rounds(record: Record, rounds: int) -> Integers:
     if record == "final":
         return np.array([rounds], dtype=np.int64)
     if _records_all(record, rounds) or rounds <= _LOG_POINTS:
-        return np.arange(rounds + 1, dtype=np.int64)
+        times = np.empty(rounds + 1, np.int64)
+        # In pieces, so that Ctrl-C need not wait for gigabytes.
+        for first in range(0, rounds + 1, _PIECE):
+            times[first : first + _PIECE] = np.arange(first, min(first + _PIECE, rounds + 1))
+        return times
     grid = _log_grid()
     chosen = grid[grid < rounds][: _LOG_POINTS - 1]
     return np.append(np.sort(chosen), rounds)

@@ -86,23 +86,44 @@ class Result:
         self.col_labels: Labels = payoffs.col_labels
         self.settings = settings
         self.t: Integers = frozen(times)
-        (m, n), runs = self.payoffs.shape[-2:], (*self.payoffs.shape[:-2], len(settings.runs))
-        fields = trace_fields(settings, (m, n))
+        runs = (*self.payoffs.shape[:-2], len(settings.runs))
+        fields = trace_fields(settings, self.payoffs.shape[-2:])
         for name, trace in traces.items():
             setattr(self, name, frozen(trace).reshape(*runs, len(times), *fields[name].shape))
-        self.row_init: Floats = np.broadcast_to(starts[0], (*runs, m))
-        self.col_init: Floats = np.broadcast_to(starts[1], (*runs, n))
-        self.row_strategy: Floats = frozen(state["row_averages"]).reshape(*runs, m)
-        self.col_strategy: Floats = frozen(state["col_averages"]).reshape(*runs, n)
-        if settings.counted_rounds:
-            bounds = state["value_bounds"].reshape(*runs, 2)
-            gap = state["regret"].reshape(runs) / settings.counted_rounds
-        else:
-            # Before AFP's round 2, the averages are the starts.
-            bounds = value_bounds(self.payoffs[..., None, :, :], self.row_init, self.col_init)
-            gap = bounds[..., 1] - bounds[..., 0]
-        self.value_bounds: Floats = frozen(bounds)
-        self.gap: Floats = frozen(gap)
+
+    def _at_the_end(self, name: str, *shape: int) -> Floats:
+        return frozen(self._checkpoint.state[name]).reshape(*self.regret.shape[:-1], *shape)
+
+    # These are worked out on first use, which keeps a small call short.
+
+    @functools.cached_property
+    def row_init(self) -> Floats:
+        return np.broadcast_to(self._starts[0], self.row_strategy.shape)
+
+    @functools.cached_property
+    def col_init(self) -> Floats:
+        return np.broadcast_to(self._starts[1], self.col_strategy.shape)
+
+    @functools.cached_property
+    def row_strategy(self) -> Floats:
+        return self._at_the_end("row_averages", -1)
+
+    @functools.cached_property
+    def col_strategy(self) -> Floats:
+        return self._at_the_end("col_averages", -1)
+
+    @functools.cached_property
+    def value_bounds(self) -> Floats:
+        if self.settings.counted_rounds:
+            return self._at_the_end("value_bounds", 2)
+        # Before AFP's round 2, the averages are the starts.
+        return frozen(value_bounds(self.payoffs[..., None, :, :], self.row_init, self.col_init))
+
+    @functools.cached_property
+    def gap(self) -> Floats:
+        if self.settings.counted_rounds:
+            return frozen(self._at_the_end("regret") / self.settings.counted_rounds)
+        return frozen(self.value_bounds[..., 1] - self.value_bounds[..., 0])
 
     @functools.cached_property
     def energy(self) -> Floats:

@@ -53,7 +53,7 @@ fn play_block<T: Lane, K: Lane>(
     let run = &group.runs[0];
     let mut rounds = run.game.bounds.block::<K>().min(end - first);
     if detail == Detail::Rounds {
-        rounds = rounds.min(super::WORK_BETWEEN_TICKS / 16);
+        rounds = rounds.min(group.work_between_ticks() / 16);
     }
     let mut bases = [[Base::default(); TRACKS]];
     let mut load = |track| Track::<K>::load(run, board, track, rounds, &mut bases[0][track]);

@@ -174,9 +174,19 @@ impl<'t, 'w> Group<'_, 't, 'w> {
         }
     }
 
+    fn work_between_ticks(&self) -> u64 {
+        match self.runs[0].replay {
+            // Every action of the game is then worked out and written every round, one by one.
+            Some(_) => {
+                WORK_BETWEEN_TICKS / self.runs[0].game.shape.iter().sum::<usize>().min(1024) as u64
+            }
+            None => WORK_BETWEEN_TICKS,
+        }
+    }
+
     /// The most rounds to step at once in lanes of `K`, with `actions` to update per run.
     fn longest_block<K: Lane>(&self, actions: usize, bounds: fn(&Bounds) -> Bounds) -> u64 {
-        let between_ticks = WORK_BETWEEN_TICKS / ((actions + 16) * self.runs.len()) as u64;
+        let between_ticks = self.work_between_ticks() / ((actions + 16) * self.runs.len()) as u64;
         let blocks = self
             .runs
             .iter()
