@@ -17,6 +17,7 @@ _EXACT_INTEGERS = 2**53
 # Wide enough for the rounding of a float32 distribution, too narrow for 0.33 + 0.33 + 0.33.
 _SUM_TOLERANCE = 1e-5
 _ROUNDING = 1e-12
+_SMALL = 64
 
 
 def cell_name(name: str, index: Sequence[Any]) -> str:
@@ -27,8 +28,21 @@ def first_true(mask: NDArray[Any]) -> tuple[int, ...]:
     return tuple(int(k) for k in np.unravel_index(np.argmax(mask), mask.shape))
 
 
+def _is_small_and_clean(value: Any) -> bool:
+    """A quick yes. On a few numbers, numpy's reductions would take most of a short call."""
+    if type(value) is not np.ndarray or value.size > _SMALL or value.dtype != np.float64:
+        return False
+    return (
+        value.flags.c_contiguous
+        and value.flags.aligned
+        and math.isfinite(sum(value.ravel().tolist()))
+    )
+
+
 def real_array(name: str, value: Any) -> Floats:
     """`value` as aligned C-ordered float64. It may share memory with `value`."""
+    if _is_small_and_clean(value):
+        return value  # type: ignore[no-any-return]
     if hasattr(value, "toarray") and hasattr(value, "nnz"):
         require_memory(8 * int(np.prod(value.shape, dtype=object)), f"{name} as a dense array")
         value = value.toarray()
@@ -41,8 +55,6 @@ def real_array(name: str, value: Any) -> Floats:
         raise TypeError(f"{where} is complex; pass real numbers, for example with .real")
     if array.dtype.kind in "OUS":
         floats = _from_objects(name, np.asarray(value, dtype=object))
-    elif array.dtype == np.float64 and array.flags.c_contiguous and array.flags.aligned:
-        floats = array
     elif array.dtype.kind in "biuf":
         with np.errstate(over="ignore"):
             floats = np.require(array, np.float64, ["C", "A"])
@@ -149,6 +161,10 @@ def distributions(name: str, value: Any, size: int) -> Floats:
             f"{name} has shape {array.shape}, but the player has {size} actions; "
             "give one probability for each"
         )
+    if array.size <= _SMALL:
+        rows = array.reshape(-1, size).tolist()
+        if all(min(row) >= 0 and abs(sum(row) - 1) <= _ROUNDING / 2 for row in rows):
+            return array.copy()
     # Sums of huge entries may overflow, and the cap changes no verdict.
     clipped = np.minimum(np.maximum(array, 0.0), 1e300)
     sums = clipped.sum(axis=-1, keepdims=True)

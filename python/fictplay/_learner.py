@@ -133,11 +133,6 @@ class Learner:
 
 
 def _read_vector(given: ArrayLike, size: int) -> list[float]:
-    # The usual case skips the general checks, which cost more than the rest of a round.
-    if type(given) is np.ndarray and given.shape == (size,) and given.dtype.kind in "fi":
-        values = list(map(float, given.tolist()))
-        if sum(map(abs, values)) < 2**53:
-            return values
     vector = real_array("payoff_vector", given)
     if vector.shape != (size,):
         raise ValueError(

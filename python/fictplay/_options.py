@@ -19,6 +19,8 @@ def show(value: object) -> str:
 
 
 def _number(name: str, value: Any, kind: str) -> Any:
+    if type(value) in (int, float):
+        return value
     if isinstance(value, np.ndarray) and value.ndim == 0:
         value = value.item()
     if isinstance(value, bool) or not isinstance(value, numbers.Real | Decimal):

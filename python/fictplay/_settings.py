@@ -1,6 +1,7 @@
 """The settings of a simulation, checked and in canonical form."""
 
 import dataclasses
+import os
 from collections.abc import Iterable
 from typing import Any
 
@@ -137,7 +138,7 @@ def read_seed(rng: Seed) -> int:
     if isinstance(rng, int | np.integer) and not isinstance(rng, bool):
         return whole_number("rng", rng)
     if rng is None:
-        rng = np.random.SeedSequence()
+        return int.from_bytes(os.urandom(16), "little")
     if (
         isinstance(rng, np.random.SeedSequence)
         and isinstance(rng.entropy, int)
