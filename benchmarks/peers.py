@@ -14,7 +14,7 @@ from quantecon import game_theory
 Floats = NDArray[np.float64]
 
 
-@numba.njit(fastmath=True, inline="always")  # type: ignore[untyped-decorator]
+@numba.njit(fastmath=True, inline="always")
 def _absorb(dual: Floats, gain: Floats, optimism: float) -> tuple[int, float]:
     """One pass that adds `gain`, picks the next action, and finds the largest total."""
     choice, best_score, best_total = 0, -1e300, -1e300
@@ -28,7 +28,7 @@ def _absorb(dual: Floats, gain: Floats, optimism: float) -> tuple[int, float]:
     return choice, best_total
 
 
-@numba.njit(fastmath=True, parallel=True)  # type: ignore[untyped-decorator]
+@numba.njit(fastmath=True, parallel=True)
 def numba_loop(
     stack: Floats, row: Floats, col: Floats, rounds: int, optimism: float, traced: bool
 ) -> Floats:

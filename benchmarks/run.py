@@ -1,6 +1,7 @@
 """Runs every benchmark, prints its Markdown table, and redraws the chart in the docs."""
 
 import platform
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
@@ -51,7 +52,7 @@ def main() -> None:
     print(", ".join(f"{name} {version(name)}" for name in PEERS), flush=True)
     rows = [simulation.measure(case) for case in simulation.cases()]
     draw(rows)
-    sections = {
+    sections: dict[str, Callable[[], str]] = {
         "Against numba and numpy": lambda: simulation.loops_table(rows),
         "Against Nashpy and QuantEcon": simulation.libraries_table,
         "Scaling": simulation.scaling_table,

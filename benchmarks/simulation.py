@@ -42,7 +42,11 @@ class Case(NamedTuple):
     record: str = "all"
 
     def ours(self, init: tuple[Floats, Floats], **changes: Any) -> Floats:
-        options = {"rounds": self.rounds, "algorithm": self.algorithm, "record": self.record}
+        options: dict[str, Any] = {
+            "rounds": self.rounds,
+            "algorithm": self.algorithm,
+            "record": self.record,
+        }
         return fictplay.simulate(
             self.payoffs, init=init, progress=False, **options | changes
         ).regret

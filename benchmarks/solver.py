@@ -17,6 +17,7 @@ from scipy.optimize import linprog
 
 import fictplay
 from fictplay import games
+from timing import duration, markdown
 
 Matrix = NDArray[np.float64]
 
@@ -125,20 +126,21 @@ def measure(files: Iterable[str | Path] = ()) -> list[dict[str, Any]]:
         return [compare(*game, peers) for game in [*standard_games().items(), *extra]]
 
 
-def duration(seconds: float | None) -> str:
+def cell(seconds: float | None) -> str:
     if seconds is None:
         return "wrong value"
-    if seconds == math.inf:
-        return f"over {TIME_LIMIT:g} s"
-    return f"{seconds:.3g} s" if seconds >= 0.9995 else f"{1000 * seconds:.3g} ms"
+    return f"over {TIME_LIMIT:g} s" if seconds == math.inf else duration(seconds)
 
 
 def table(rows: list[dict[str, Any]]) -> str:
     solvers = ["fictplay", *PEERS]
-    lines = [["Game", *solvers, "fictplay's gap / range"], ["---"] + ["---:"] * (len(solvers) + 1)]
-    for row in rows:
-        lines.append([row["game"], *(duration(row[name]) for name in solvers), f"{row['gap']:.0e}"])
-    return "\n".join(f"| {' | '.join(cells)} |" for cells in lines)
+    return markdown(
+        ["Game", *solvers, "fictplay's gap / range"],
+        (
+            [row["game"], *(cell(row[name]) for name in solvers), f"{row['gap']:.0e}"]
+            for row in rows
+        ),
+    )
 
 
 if __name__ == "__main__":

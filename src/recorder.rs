@@ -155,7 +155,7 @@ impl<K: Lane> Log<'_, K> {
     }
 
     #[inline(always)]
-    fn actions<'r>(&self, run: &'r Run, index: usize, side: usize) -> impl Iterator<Item = usize> {
+    fn actions(&self, run: &Run, index: usize, side: usize) -> impl Iterator<Item = usize> {
         let (shift, actions) = (run.game.bounds.shift, &run.play_offsets[side].action);
         let keys = self.field(self.plays[side], index).iter();
         keys.map(move |key| actions[key.rank(shift)] as usize)

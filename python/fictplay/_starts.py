@@ -40,7 +40,7 @@ def _read_start(name: str, start: Any, shape: tuple[int, ...], side: int) -> Sta
         return None if kind == "random" else np.full(size, 1 / size)
     if isinstance(start, numbers.Number) or getattr(start, "ndim", None) == 0:
         action = whole_number(f"{name}, the {_SIDES[side]} action,", start, 0, size - 1)
-        return np.eye(1, size, action)[0]
+        return np.eye(1, size, action).ravel()
     return _check_leading_axes(name, distributions(name, start, size), shape)
 
 

@@ -148,7 +148,7 @@ impl Group {
         }
         let moves = [
             !rules.alternating || round % 2 == 1,
-            !rules.alternating || round % 2 == 0,
+            !rules.alternating || round.is_multiple_of(2),
         ];
         for side in 0..2 {
             if moves[side] && round > 0 {

@@ -74,8 +74,8 @@ pub fn built_in_tiebreak(name: &str) -> PyResult<Tiebreak> {
 }
 
 enum Engine {
-    Exact(batch::Batch),
-    Regularized(ftrl::Batch),
+    Exact(Box<batch::Batch>),
+    Regularized(Box<ftrl::Batch>),
 }
 
 /// The constructors convert the payoffs while the GIL is held, and keep no reference to any array.
@@ -127,7 +127,7 @@ impl Batch {
         let batch = PythonHost::default()
             .attend(|host| batch::Batch::new(payoffs, rules, starts, saved, machine, host))?;
         batch.check_rounds(request.rounds)?;
-        let engine = Engine::Exact(batch);
+        let engine = Engine::Exact(batch.into());
         Ok(Self { engine, tiebreak })
     }
 
@@ -168,7 +168,7 @@ impl Batch {
         let batch = ftrl::Batch::new(request.payoffs.as_array(), rules, starts, saved, machine)?;
         batch.check_rounds(request.rounds)?;
         Ok(Self {
-            engine: Engine::Regularized(batch),
+            engine: Engine::Regularized(batch.into()),
             tiebreak: None,
         })
     }

@@ -144,7 +144,7 @@ fn games_with_small_supports() {
     {
         let mut payoffs = dice.payoffs(shape, big);
         // Most actions are poor against the few good ones.
-        let good = |action: usize| action < 3 || action % 19 == 0;
+        let good = |action: usize| action < 3 || action.is_multiple_of(19);
         for (i, row) in payoffs.iter_mut().enumerate() {
             for (j, payoff) in row
                 .iter_mut()
