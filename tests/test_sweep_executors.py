@@ -164,7 +164,7 @@ def test_ctrl_c_in_a_local_shard_carries_the_table(tmp_path):
         sweep(games, 10**12, algorithm="fp", folder=tmp_path, threads=1)
     watcher.join()
     assert caught.value.result.game.tolist() == [0]
-    assert [note[:11] for note in caught.value.__notes__] == ["1 of 2 runs"]
+    assert [note[:13] for note in caught.value.__notes__] == ["1 of 2 runs f", "The same call"]
 
 
 def test_an_executor_that_cancels_is_an_error_not_a_hang():

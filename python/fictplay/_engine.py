@@ -66,6 +66,8 @@ def start_engine(
 
 def _as_rows(pair: tuple[Floats, Floats], runs: int) -> tuple[Floats, Floats]:
     def rows(array: Floats) -> Floats:
+        if array.ndim == 2:
+            return array
         if array.ndim == 3:
             array = np.broadcast_to(array, (len(array), runs, array.shape[-1]))
         return array.reshape(math.prod(array.shape[:-1]), array.shape[-1])

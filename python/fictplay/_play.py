@@ -9,7 +9,7 @@ import numpy as np
 
 from fictplay._engine import Checkpoint, allocate, start_engine
 from fictplay._fields import state_fields, trace_fields
-from fictplay._memory import memory_limit, require_memory
+from fictplay._memory import require_memory
 from fictplay._payoffs import Payoffs, read_payoffs
 from fictplay._progress import Progress
 from fictplay._record import recorded_count, recorded_rounds
@@ -23,12 +23,16 @@ _MAX_GROWTH = 16
 # Shorter legs would spend their time moving runs in and out of the kernels.
 _SHORTEST_LEG = 2048
 _LARGE_GAME_BYTES = 2**25
+# A product of sizes that comes to no more than some tens of megabytes.
+_SURELY_FITS = 10**5
 
 
 def check_memory(settings: Settings, shape: tuple[int, ...]) -> None:
     """Refuses a simulation that cannot fit, naming its largest part."""
     games, (m, n) = math.prod(shape[:-2]), shape[-2:]
     jobs, columns = games * len(settings.runs), recorded_count(settings.record, settings.rounds)
+    if jobs * (columns + m + n) * (m + n) < _SURELY_FITS:
+        return
     per_round = 8 * sum(field.size for field in trace_fields(settings, (m, n)).values())
     per_run = 8 * sum(field.size for field in state_fields(settings, (m, n)).values()) + 16 * (
         m + n
@@ -45,8 +49,6 @@ def check_memory(settings: Settings, shape: tuple[int, ...]) -> None:
         ),
         "use fewer or smaller games": games * (8 * m * n + tables + 600),
     }
-    if sum(parts.values()) <= memory_limit():
-        return
     what = f"{jobs:,} runs of a {m}×{n} game with {columns:,} recorded rounds each"
     require_memory(sum(parts.values()), what, max(parts, key=parts.__getitem__))
 

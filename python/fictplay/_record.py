@@ -66,6 +66,8 @@ def recorded_rounds(record: Record, rounds: int) -> Integers:
     if record == "final":
         return np.array([rounds], dtype=np.int64)
     if _records_all(record, rounds) or rounds <= _LOG_POINTS:
+        if rounds < _PIECE:
+            return np.arange(rounds + 1, dtype=np.int64)
         times = np.empty(rounds + 1, np.int64)
         # In pieces, so that Ctrl-C need not wait for gigabytes.
         for first in range(0, rounds + 1, _PIECE):

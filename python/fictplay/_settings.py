@@ -127,6 +127,8 @@ def read_optimism(optimism: Any, algorithm: str, regularizer: str | None = None)
 
 
 def _read_keep(keep: Any) -> tuple[str, ...]:
+    if isinstance(keep, tuple) and not keep:
+        return ()
     if isinstance(keep, str) or not isinstance(keep, Iterable):
         keep = () if keep is None else (keep,)
     wanted = {choice("keep", name, KEEP, "a tuple of these") for name in keep}

@@ -8,6 +8,7 @@ from collections.abc import Iterator
 from contextlib import closing
 from typing import Any
 
+from fictplay._extras import require
 from fictplay._read.errors import ReadError
 from fictplay._read.options import Options
 from fictplay._read.table import Row, StoredNumber, Table, is_number
@@ -17,12 +18,7 @@ _MAX_CELLS = 50_000_000
 
 
 def read_xlsx(data: bytes, options: Options) -> Table:
-    try:
-        from openpyxl import load_workbook  # type: ignore[import-untyped, unused-ignore]
-    except ImportError as error:
-        raise ImportError(
-            "reading a workbook needs openpyxl: pip install 'fictplay[xlsx]'", name="openpyxl"
-        ) from error
+    load_workbook = require("openpyxl", "xlsx").load_workbook
     try:
         with warnings.catch_warnings():
             # These are about styles and extensions, which do not affect the cells.

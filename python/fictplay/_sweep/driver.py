@@ -15,6 +15,7 @@ from fictplay._sweep.plan import Plan, read_plan
 from fictplay._sweep.table import Table
 from fictplay._sweep.variants import read_variants
 from fictplay._types import Arrays, Integers, Seed
+from fictplay._unfinished import add_note, attach_result
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -138,23 +139,15 @@ class _Collector:
         self.tick()
 
     def failed(self, shard: range, error: BaseException) -> None:
-        _note(error, f"The sweep stopped at {shards.describe(self._plan, shard)}.")
+        add_note(error, f"The sweep stopped at {shards.describe(self._plan, shard)}.")
 
     def tick(self) -> None:
         self._bar.update(self._done)
 
 
 def _attach_finished_work(stop: BaseException, table: Table, folder: "Folder | None") -> None:
-    vars(stop)["result"] = table.to_pandas()
     jobs = len(table.missing)
-    _note(
-        stop,
-        f"{jobs - table.missing.sum():,} of {jobs:,} runs finished. Their table is this "
-        "exception's `result`: sys.last_value.result at a prompt or in a notebook."
-        + (f" The same call goes on from what is in {folder.path}." if folder else ""),
-    )
-
-
-def _note(error: BaseException, text: str) -> None:
-    # Python 3.10 has no `add_note`.
-    vars(error).setdefault("__notes__", []).append(text)
+    finished = f"{jobs - table.missing.sum():,} of {jobs:,} runs finished. Their table is"
+    attach_result(stop, table.to_pandas(), finished)
+    if folder:
+        add_note(stop, f"The same call goes on from what is in {folder.path}.")
