@@ -76,5 +76,5 @@ def test_other_archives_are_refused(tmp_path):
 def test_the_missing_extra_is_named(save, monkeypatch):
     path = save(S=[[5]])
     monkeypatch.setitem(sys.modules, "openpyxl", None)
-    with pytest.raises(ImportError, match="xlsx. extra: pip install openpyxl"):
+    with pytest.raises(ImportError, match=r"xlsx. extra: pip install openpyxl"):
         read_game(path)
