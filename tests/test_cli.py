@@ -57,10 +57,10 @@ def test_run_equals_simulate(capsys):
 
 def test_labels_stay_text_in_a_spreadsheet_and_harmless_in_a_terminal(capsys):
     risky = ["=1+1", "+x", "-x", "@sum", "007", "1-2", "TRUE", "March1"]
-    lines = [",plain;=1,é\u202ex", *(f"{label},1,0" for label in risky)]
+    lines = [",plain;=1,é\x9bx", *(f"{label},1,0" for label in risky)]
     Path("game.csv").write_text("\n".join(lines), "utf-8")
     assert main(["solve", "game.csv", "--row-labels", "yes", "--out", "out.csv"]) == 0
-    assert "é\\u202ex" in capsys.readouterr().out
+    assert "é\\x9bx" in capsys.readouterr().out
     assert [row[1] for row in read_csv("out.csv")[1:-1]] == [*(f"'{x}" for x in risky), "plain;=1"]
     assert '"plain;=1"' in Path("out.csv").read_text("utf-8-sig")
 
