@@ -41,6 +41,8 @@ pub(crate) trait Vector: Copy {
     fn select_greater(self, other: Self, yes: Self, no: Self) -> Self;
     /// `self * factor + addend`, rounded once, on 64-bit lanes that hold the bits of doubles.
     fn mul_add_doubles(self, factor: Self, addend: Self) -> Self;
+    /// `self * factor + addend`, rounded twice, on 32-bit lanes that hold the bits of singles.
+    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self;
     /// Writes the largest lane of vector `i`, of at most 8, to `target[i * Lane::SLOT]`.
     ///
     /// # Safety

@@ -57,6 +57,15 @@ impl<T: Lane, const N: usize> Vector for Portable<T, N> {
     }
 
     #[inline(always)]
+    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
+        Self(std::array::from_fn(|k| {
+            let single = |vector: Self| f32::from_bits(vector.0[k].wide() as u32);
+            let sum = single(self) * single(factor) + single(addend);
+            T::narrow(sum.to_bits().into())
+        }))
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for (slot, vector) in vectors.iter().take(8).enumerate() {
             let largest = vector.0.into_iter().fold(vector.0[0], Ord::max);

@@ -148,6 +148,14 @@ impl<T: Lane> Vector for Avx2<T> {
     }
 
     #[inline(always)]
+    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
+        vector!(_mm256_castps_si256(_mm256_add_ps(
+            _mm256_mul_ps(_mm256_castsi256_ps(self.0), _mm256_castsi256_ps(factor.0)),
+            _mm256_castsi256_ps(addend.0)
+        )))
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for half in 0..vectors.len().div_ceil(4).min(2) {
             // Repeating vectors to fill the tree lets the compiler merge its equal branches.
@@ -249,6 +257,14 @@ impl<T: Lane> Vector for Avx512<T> {
             _mm512_castsi512_pd(self.0),
             _mm512_castsi512_pd(factor.0),
             _mm512_castsi512_pd(addend.0)
+        )))
+    }
+
+    #[inline(always)]
+    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
+        vector!(_mm512_castps_si512(_mm512_add_ps(
+            _mm512_mul_ps(_mm512_castsi512_ps(self.0), _mm512_castsi512_ps(factor.0)),
+            _mm512_castsi512_ps(addend.0)
         )))
     }
 

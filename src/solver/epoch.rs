@@ -100,9 +100,9 @@ impl Epoch {
                     (column, row)
                 };
                 mover.respond(weight);
-                let unit = self
-                    .table
-                    .multiply(1 - side, &mover.moves, &mut opponent.gain_changes);
+                let unit =
+                    self.table
+                        .multiply(1 - side, &mover.moves, &mut opponent.gain_changes, level);
                 opponent.observe(weight, unit);
             },
         );

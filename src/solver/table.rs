@@ -3,7 +3,7 @@
 use super::matrix::Matrix;
 use super::meter::Meter;
 use crate::error::Result;
-use crate::simd::Aligned;
+use crate::simd::{Aligned, Lane, Level, Routine, Vector};
 
 /// Vectors are padded to a multiple of this.
 pub const LANES: usize = 16;
@@ -60,19 +60,21 @@ impl Table {
 
     /// Writes how the opponent's `moves` change the gains of `side`, and returns the unit.
     #[inline(always)]
-    pub fn multiply(&self, side: usize, moves: &[f32], changes: &mut [f32]) -> f64 {
-        let groups = self.cells.chunks_exact(GROUP * self.width);
+    pub fn multiply(&self, side: usize, moves: &[f32], changes: &mut [f32], level: Level) -> f64 {
         if side == self.long_side {
             changes.fill(0.0);
+            let groups = self.cells.chunks_exact(GROUP * self.width);
             for (lines, factors) in groups.zip(moves.as_chunks::<GROUP>().0) {
                 add_lines(changes, lines, *factors);
             }
             self.unit
         } else {
-            // Backwards, so that each pass begins with the lines that the last left in cache.
-            for (lines, changes) in groups.zip(changes.as_chunks_mut::<GROUP>().0).rev() {
-                *changes = dot_lines(lines, moves);
-            }
+            let products = DotProducts {
+                table: self,
+                moves,
+                changes,
+            };
+            i32::dispatch(level, products);
             -self.unit
         }
     }
@@ -88,30 +90,55 @@ fn add_lines(total: &mut [f32], lines: &[f32], [p, q, r, s]: [f32; GROUP]) {
     }
 }
 
-/// Sums in the same order on every instruction set.
-#[inline(always)]
-fn dot_lines(lines: &[f32], factors: &[f32]) -> [f32; GROUP] {
-    let (lines, factors) = (lines.as_chunks::<LANES>().0, factors.as_chunks::<LANES>().0);
-    let width = factors.len();
-    let (a, b) = (&lines[..width], &lines[width..][..width]);
-    let (c, d) = (&lines[2 * width..][..width], &lines[3 * width..][..width]);
-    let mut sums = [[0.0; LANES]; GROUP];
-    for chunk in 0..width {
-        add_products(&mut sums[0], &a[chunk], &factors[chunk]);
-        add_products(&mut sums[1], &b[chunk], &factors[chunk]);
-        add_products(&mut sums[2], &c[chunk], &factors[chunk]);
-        add_products(&mut sums[3], &d[chunk], &factors[chunk]);
+/// Each line times `moves`, summed in the same order on every instruction set.
+///
+/// The vectors are explicit, since the compiler does not reliably find them in a reduction.
+struct DotProducts<'a> {
+    table: &'a Table,
+    moves: &'a [f32],
+    changes: &'a mut [f32],
+}
+
+impl Routine<i32> for DotProducts<'_> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector<Lane = i32>>(self) {
+        let Table { cells, width, .. } = self.table;
+        let factors = self.moves[..*width].as_chunks::<LANES>().0;
+        let groups = cells.chunks_exact(GROUP * width);
+        // Backwards, so that each pass begins with the lines that the last left in cache.
+        for (lines, changes) in groups.zip(self.changes.as_chunks_mut::<GROUP>().0).rev() {
+            let lines = lines.as_chunks::<LANES>().0;
+            let lines: [_; GROUP] =
+                std::array::from_fn(|line| &lines[line * factors.len()..][..factors.len()]);
+            let mut sums = [[0.0; LANES]; GROUP];
+            for lane in (0..LANES).step_by(V::LANES) {
+                let mut vectors = [V::splat(0); GROUP];
+                for chunk in 0..factors.len() {
+                    let factor = load::<V>(&factors[chunk][lane..]);
+                    for line in 0..GROUP {
+                        vectors[line] = load::<V>(&lines[line][chunk][lane..])
+                            .mul_then_add_singles(factor, vectors[line]);
+                    }
+                }
+                for line in 0..GROUP {
+                    let target = &mut sums[line][lane..][..V::LANES];
+                    // SAFETY: the slice is cut to one vector, and any bits are a valid `f32`.
+                    unsafe { vectors[line].store(target.as_mut_ptr().cast()) };
+                }
+            }
+            for line in 0..GROUP {
+                changes[line] = total(&sums[line]);
+            }
+        }
     }
-    // Left to see the totals below, the compiler splits the loop above into narrow vectors.
-    let [a, b, c, d] = std::hint::black_box(&sums);
-    [total(a), total(b), total(c), total(d)]
 }
 
 #[inline(always)]
-fn add_products(sums: &mut [f32; LANES], a: &[f32; LANES], b: &[f32; LANES]) {
-    for k in 0..LANES {
-        sums[k] += a[k] * b[k];
-    }
+fn load<V: Vector<Lane = i32>>(singles: &[f32]) -> V {
+    // SAFETY: the slice is cut to one vector, and any bits are a valid `i32`.
+    unsafe { V::load(singles[..V::LANES].as_ptr().cast()) }
 }
 
 #[inline(always)]
