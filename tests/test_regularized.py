@@ -70,6 +70,19 @@ def test_a_run_depends_on_neither_its_neighbours_nor_the_cpu(regularizer, monkey
         np.testing.assert_array_equal(part.regret, whole.regret[:, 7:10])
 
 
+@pytest.mark.parametrize("algorithm", ["ofp", "afp"])
+@pytest.mark.parametrize("shape", [(32, 32), (43, 37), (33, 70)])
+def test_a_lone_run_of_a_large_game_has_the_bits_of_a_batched_one(algorithm, shape, monkeypatch):
+    payoffs = np.random.default_rng(3).normal(size=shape)
+    options = {"algorithm": algorithm, "regularizer": "entropy", "step_size": 0.5, "rng": 0}
+    batched = simulate(payoffs, 60, runs=3, **options)
+    for level in fictplay.build_info()["simd_available"]:
+        monkeypatch.setenv("FICTPLAY_SIMD", level)
+        lone = simulate(payoffs, 60, runs=range(1, 2), **options)
+        for field in ("regret", "energy", "row_strategy", "col_strategy"):
+            np.testing.assert_array_equal(getattr(lone, field), getattr(batched, field)[1:2])
+
+
 def test_alternation_needs_equal_weights_to_keep_regret_low():
     options = {"algorithm": "afp", "regularizer": "entropy", "step_size": 0.05, "rng": 0}
     on_the_papers_clock = simulate([[3, -1], [-2, 1]], 10**5, **options)

@@ -3,6 +3,7 @@
 //! Strategies stay mixed, so this is floating point and a round costs two matrix products.
 
 mod group;
+mod lone;
 mod pack;
 mod product;
 mod regularizer;
@@ -177,6 +178,9 @@ impl Batch {
         let pack_rows = |array: &Array2<f64>| pack(job.map(|job| row_of(array, job)));
         let games = job.map(|job| &self.games[job / self.starts.tie_keys.len()]);
         let matrix = match games.iter().all(|game| std::ptr::eq(*game, games[0])) {
+            true if jobs.len() == 1 && self.shape.iter().all(|&size| size >= lone::MIN_SIZE) => {
+                Matrix::Lone(games[0].centred.clone())
+            }
             true => Matrix::Shared(games[0].centred.clone()),
             false => Matrix::PerLane(pack(games.map(|game| &game.centred[..]))),
         };

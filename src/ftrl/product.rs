@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{LANES, Pack};
+use super::{LANES, Pack, lone};
 use crate::simd::{Lane, Level, Routine, Vector};
 
 /// Columns taken together, so that several sums are in flight.
@@ -17,6 +17,8 @@ pub enum Matrix {
     /// One game for every lane.
     Shared(Arc<Vec<f64>>),
     PerLane(Vec<Pack>),
+    /// One game, and the same run in every lane.
+    Lone(Arc<Vec<f64>>),
 }
 
 impl Matrix {
@@ -45,6 +47,7 @@ impl Matrix {
         match self {
             Self::Shared(cells) => multiply!(cells),
             Self::PerLane(cells) => multiply!(cells),
+            Self::Lone(cells) => lone::feedback(cells, strategies, feedback, wanted, level),
         }
     }
 }
@@ -64,15 +67,8 @@ impl Cell for f64 {
 impl Cell for Pack {
     #[inline(always)]
     fn vector<V: Vector<Lane = i64>>(&self, lane: usize) -> V {
-        // SAFETY: the slice is cut to one vector, and any bits are a valid `i64`.
-        unsafe { V::load(self.0[lane..][..V::LANES].as_ptr().cast()) }
+        V::read_bits(&self.0[lane..])
     }
-}
-
-#[inline(always)]
-fn store<V: Vector<Lane = i64>>(vector: V, pack: &mut Pack, lane: usize) {
-    // SAFETY: the slice is cut to one vector, and any bits are a valid `f64`.
-    unsafe { vector.store(pack.0[lane..][..V::LANES].as_mut_ptr().cast()) }
 }
 
 struct Product<'a, C> {
@@ -148,7 +144,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                         crate::simd::end_of_group();
                     }
                     for k in (0..$width).filter(|_| COL) {
-                        store(loss[k], &mut losses[k], lane);
+                        loss[k].write_bits(&mut losses[k].0[lane..]);
                     }
                 }};
             }
@@ -161,7 +157,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
             }
             if ROW {
                 for row in 0..ROWS {
-                    store(sums[row], &mut gains[first + row], lane);
+                    sums[row].write_bits(&mut gains[first + row].0[lane..]);
                 }
             }
         }

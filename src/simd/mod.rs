@@ -43,6 +43,8 @@ pub(crate) trait Vector: Copy {
     fn mul_add_doubles(self, factor: Self, addend: Self) -> Self;
     /// `self * factor + addend`, rounded twice, on 32-bit lanes that hold the bits of singles.
     fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self;
+    /// Transposes `LANES` vectors of 64-bit lanes.
+    fn transpose_doubles(square: &mut [Self]);
     /// Writes the largest lane of vector `i`, of at most 8, to `target[i * Lane::SLOT]`.
     ///
     /// # Safety
@@ -60,6 +62,31 @@ pub(crate) trait Vector: Copy {
         // SAFETY: as in `read`.
         unsafe { self.store(target[..Self::LANES].as_mut_ptr()) }
     }
+
+    #[inline(always)]
+    fn read_bits<F: Float<Bits = Self::Lane>>(source: &[F]) -> Self {
+        // SAFETY: as in `read`, since a float is laid out like its bits.
+        unsafe { Self::load(source[..Self::LANES].as_ptr().cast()) }
+    }
+
+    #[inline(always)]
+    fn write_bits<F: Float<Bits = Self::Lane>>(self, target: &mut [F]) {
+        // SAFETY: as in `read_bits`, and any bits are a valid float.
+        unsafe { self.store(target[..Self::LANES].as_mut_ptr().cast()) }
+    }
+}
+
+/// A float, which travels in the integer lanes of its own width.
+pub(crate) trait Float {
+    type Bits;
+}
+
+impl Float for f32 {
+    type Bits = i32;
+}
+
+impl Float for f64 {
+    type Bits = i64;
 }
 
 /// Code to compile once per instruction set. `run` must be `#[inline(always)]`.

@@ -66,6 +66,16 @@ impl<T: Lane, const N: usize> Vector for Portable<T, N> {
     }
 
     #[inline(always)]
+    fn transpose_doubles(square: &mut [Self]) {
+        for row in 0..N {
+            for lane in 0..row {
+                (square[row].0[lane], square[lane].0[row]) =
+                    (square[lane].0[row], square[row].0[lane]);
+            }
+        }
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for (slot, vector) in vectors.iter().take(8).enumerate() {
             let largest = vector.0.into_iter().fold(vector.0[0], Ord::max);

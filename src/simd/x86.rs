@@ -156,6 +156,20 @@ impl<T: Lane> Vector for Avx2<T> {
     }
 
     #[inline(always)]
+    fn transpose_doubles(square: &mut [Self]) {
+        for k in [0, 2] {
+            let (a, b) = (square[k].0, square[k + 1].0);
+            square[k] = vector!(_mm256_unpacklo_epi64(a, b));
+            square[k + 1] = vector!(_mm256_unpackhi_epi64(a, b));
+        }
+        for k in [0, 1] {
+            let (a, b) = (square[k].0, square[k + 2].0);
+            square[k] = vector!(_mm256_permute2x128_si256::<0x20>(a, b));
+            square[k + 2] = vector!(_mm256_permute2x128_si256::<0x31>(a, b));
+        }
+    }
+
+    #[inline(always)]
     unsafe fn store_maxima(vectors: &[Self], target: *mut T) {
         for half in 0..vectors.len().div_ceil(4).min(2) {
             // Repeating vectors to fill the tree lets the compiler merge its equal branches.
@@ -266,6 +280,22 @@ impl<T: Lane> Vector for Avx512<T> {
             _mm512_mul_ps(_mm512_castsi512_ps(self.0), _mm512_castsi512_ps(factor.0)),
             _mm512_castsi512_ps(addend.0)
         )))
+    }
+
+    #[inline(always)]
+    fn transpose_doubles(square: &mut [Self]) {
+        for k in [0, 2, 4, 6] {
+            let (a, b) = (square[k].0, square[k + 1].0);
+            square[k] = vector!(_mm512_unpacklo_epi64(a, b));
+            square[k + 1] = vector!(_mm512_unpackhi_epi64(a, b));
+        }
+        for (firsts, gap) in [([0, 1, 4, 5], 2), ([0, 1, 2, 3], 4)] {
+            for k in firsts {
+                let (a, b) = (square[k].0, square[k + gap].0);
+                square[k] = vector!(_mm512_shuffle_i64x2::<0b10_00_10_00>(a, b));
+                square[k + gap] = vector!(_mm512_shuffle_i64x2::<0b11_01_11_01>(a, b));
+            }
+        }
     }
 
     #[inline(always)]

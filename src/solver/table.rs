@@ -116,16 +116,14 @@ impl Routine<i32> for DotProducts<'_> {
             for lane in (0..LANES).step_by(V::LANES) {
                 let mut vectors = [V::splat(0); GROUP];
                 for chunk in 0..factors.len() {
-                    let factor = load::<V>(&factors[chunk][lane..]);
+                    let factor = V::read_bits(&factors[chunk][lane..]);
                     for line in 0..GROUP {
-                        vectors[line] = load::<V>(&lines[line][chunk][lane..])
+                        vectors[line] = V::read_bits(&lines[line][chunk][lane..])
                             .mul_then_add_singles(factor, vectors[line]);
                     }
                 }
                 for line in 0..GROUP {
-                    let target = &mut sums[line][lane..][..V::LANES];
-                    // SAFETY: the slice is cut to one vector, and any bits are a valid `f32`.
-                    unsafe { vectors[line].store(target.as_mut_ptr().cast()) };
+                    vectors[line].write_bits(&mut sums[line][lane..]);
                 }
             }
             for line in 0..GROUP {
@@ -133,12 +131,6 @@ impl Routine<i32> for DotProducts<'_> {
             }
         }
     }
-}
-
-#[inline(always)]
-fn load<V: Vector<Lane = i32>>(singles: &[f32]) -> V {
-    // SAFETY: the slice is cut to one vector, and any bits are a valid `i32`.
-    unsafe { V::load(singles[..V::LANES].as_ptr().cast()) }
 }
 
 #[inline(always)]
