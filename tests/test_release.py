@@ -1,0 +1,119 @@
+"""Programs and files from the pinned release keep working, with the same bits."""
+
+import inspect
+import json
+import pickle
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import fictplay
+import release
+from reference import SUMMARY, TRACES
+
+FOLDER = Path(__file__).parent / "data" / "52b2117"
+PICKLES = sorted(path.stem for path in FOLDER.glob("*.pickle"))
+
+
+def answer(name):
+    return json.loads((FOLDER / f"{name}.json").read_text())
+
+
+def unpickle(name):
+    return pickle.loads((FOLDER / f"{name}.pickle").read_bytes())
+
+
+def assert_same_bits(array, expected, name):
+    assert (array.dtype, array.shape) == (expected.dtype, expected.shape), name
+    assert array.tobytes() == expected.tobytes(), name
+
+
+def assert_is_stored(result, name):
+    """Compares with the file as numpy reads it, so that a fault in `load` cannot cancel out."""
+    with np.load(FOLDER / f"{name}.npz") as stored:
+        for field in ("payoffs", "t", *SUMMARY, *TRACES):
+            if field in stored:
+                assert_same_bits(getattr(result, field), stored[field], field)
+            else:
+                assert getattr(result, field) is None, field
+
+
+@pytest.mark.parametrize("name", release.RESULTS)
+def test_a_saved_result_opens_and_resumes(name):
+    old = fictplay.load(FOLDER / f"{name}.npz")
+    assert_is_stored(old, name)
+    assert_is_stored(old.resume(release.MORE_ROUNDS, record=release.LATER), f"{name}.resumed")
+
+
+@pytest.mark.parametrize("name", release.RESULTS)
+def test_the_same_call_saves_the_same_file(name, tmp_path):
+    release.result(name).save(tmp_path / "new.npz")
+    with np.load(tmp_path / "new.npz") as new, np.load(FOLDER / f"{name}.npz") as old:
+        assert set(new) == set(old)
+        headers = (json.loads(file["header"].item()) | {"written_by": 0} for file in (new, old))
+        assert next(headers) == next(headers)
+        for member in set(old) - {"header"}:
+            assert_same_bits(new[member], old[member], member)
+
+
+def test_a_half_finished_sweep_goes_on(tmp_path):
+    folder = shutil.copytree(FOLDER / "sweep", tmp_path / "sweep")
+    stored = {path: path.stat().st_ino for path in folder.iterdir()}
+    assert fictplay.sweep(**release.SWEEP, folder=folder).to_dict("list") == answer("sweep")
+    assert {path: path.stat().st_ino for path in stored} == stored
+    assert (len(stored), len(list(folder.iterdir()))) == (1 + 4, 1 + 8)
+
+
+def plain(value):
+    """What a user can read from `value`, in types that compare."""
+    if isinstance(value, np.ndarray):
+        return value.dtype, value.shape, value.tobytes()
+    if isinstance(value, tuple):
+        return type(value), [plain(item) for item in value]
+    if not type(value).__module__.startswith("fictplay"):
+        return value
+    members = inspect.getmembers(value, lambda member: not callable(member))
+    return type(value), {name: plain(member) for name, member in members if name[0] != "_"}
+
+
+@pytest.fixture(scope="module")
+def objects():
+    return release.objects()
+
+
+@pytest.mark.parametrize("name", sorted({*PICKLES} - {"functions"}))
+def test_a_pickle_equals_the_same_object_made_today(name, objects):
+    assert plain(unpickle(name)) == plain(objects[name])
+    assert plain(pickle.loads(pickle.dumps(objects[name]))) == plain(objects[name])
+
+
+def test_pickled_functions_are_todays(objects):
+    assert unpickle("functions").items() <= objects["functions"].items()
+
+
+def test_pickled_objects_go_on():
+    resumed = unpickle("Result").resume(release.MORE_ROUNDS, record=release.LATER)
+    assert_is_stored(resumed, "afp.resumed")
+    learner = unpickle("Learner")
+    assert {"actions": release.teach(learner, 60), "regret": learner.regret} == answer("learner")
+    assert fictplay.solve(unpickle("Game"), init=unpickle("Solution")).method == "init"
+
+
+@pytest.mark.parametrize("name", ["Result", "Table", "functions"])
+def test_a_pickle_opens_before_fictplay_is_imported(name):
+    code = "import pickle, sys; pickle.load(open(sys.argv[1], 'rb'))"
+    subprocess.run([sys.executable, "-c", code, FOLDER / f"{name}.pickle"], check=True)
+
+
+def test_no_public_signature_loses_anything():
+    today = release.surface()
+    for name, released in answer("surface").items():
+        assert name in today
+        positional = [parameter for parameter in released if "POSITIONAL" in parameter]
+        assert today[name][: len(positional)] == positional, name
+        assert {*released} <= {*today[name]}, name
+        assert all(" = " in added for added in {*today[name]} - {*released}), name
