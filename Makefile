@@ -14,8 +14,8 @@ test: .venv/test develop lint
 	$(BIN)/pytest
 
 lint: .venv/test develop
-	cargo fmt --check
-	cargo clippy --locked --all-targets --features python -- -D warnings
+	cargo fmt --all --check
+	cargo clippy --locked --workspace --all-targets -- -D warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
 	$(BIN)/mypy

@@ -1,29 +1,52 @@
-//! Exact fictitious play on two-player zero-sum games.
+//! Exact fictitious play on two-player zero-sum games, after Lazarsfeld, Piliouras, Sim and
+//! Skoulakis, "Optimism Without Regularization: Constant Regret in Zero-Sum Games".
 //!
-//! Data goes one way: payoffs become an integer [`game::Game`], a [`batch::Batch`] spreads its
-//! [`run::Run`]s over threads, a kernel plays them in narrow lanes, and a recorder writes
-//! [`traces::Traces`]. Everywhere, side 0 is the row player and side 1 the column player.
+//! Each round, with the row player's payoffs `A`, and α = 0 for FP or 1 for optimistic FP:
+//!
+//! ```text
+//! g = (A x_col, -Aᵀ x_row)       the feedback: what each action would have earned
+//! y = y + g                      the dual vector
+//! x = argmax(y + α g)            each player's next action
+//! ```
+//!
+//! The regret so far is `max y_row + max y_col`. In plain code, and then by this crate:
+//!
+//! ```
+//! # use fictplay::{base::pool::Unattended, driver::*, engines::dense::*, simd::InstructionSet};
+//! let (a, alpha) = ([[3.0, -1.0], [-2.0, 1.0]], 1.0);
+//! let (mut x, mut y) = ([0, 1], [[0.0; 2]; 2]);
+//! for _round in 0..=1000 {
+//!     let g = [[0, 1].map(|i| a[i][x[1]]), [0, 1].map(|j| -a[x[0]][j])];
+//!     for side in 0..2 {
+//!         y[side] = [0, 1].map(|k| y[side][k] + g[side][k]);
+//!         let score = |k: usize| y[side][k] + alpha * g[side][k];
+//!         x[side] = if score(1) > score(0) { 1 } else { 0 };
+//!     }
+//! }
+//! let regret = f64::max(y[0][0], y[0][1]) + f64::max(y[1][0], y[1][1]);
+//!
+//! let rules = Rules::new(false, alpha, Tiebreak::Lexicographic)?;
+//! let engine = Dense::new([2, 2], rules, InstructionSet::capped(None)?);
+//! let mut batch = engine.one_run(a.as_flattened(), [&[1.0, 0.0], &[0.0, 1.0]], &mut Unattended)?;
+//! let last = batch.play_through(1000, &["regret"], &mut Unattended)?;
+//! assert_eq!(last.row::<f64>("regret", 0), [regret]);
+//! # Ok::<(), fictplay::base::error::Error>(())
+//! ```
+//!
+//! The kernels play that rule in vector lanes, by `update` in `engines/dense/update_rule.rs`.
+//! Everywhere, side 0 is the row player and side 1 the column player. Below, each paragraph is a
+//! layer, and uses only those before it; `tests/test_layers.py` holds it so.
 
-pub mod batch;
-mod board;
-pub mod cycle;
-pub mod error;
-pub mod ftrl;
-mod gains;
-pub mod game;
-mod hints;
-mod kernel;
-mod numbers;
-mod observe;
-mod offset;
-pub mod pool;
-#[cfg(feature = "python")]
-mod python;
-pub mod random;
-mod recorder;
-pub mod rules;
-pub mod run;
-mod schedule;
+pub mod base;
+
+pub mod numbers;
 pub mod simd;
+
+pub mod space;
+
+pub mod driver;
+
+pub mod engines;
+
+pub mod cycle;
 pub mod solver;
-pub mod traces;

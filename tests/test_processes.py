@@ -12,7 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from fictplay import _progress, find_cycle, games, simulate
+from fictplay import find_cycle, games, simulate
+from fictplay._base import progress as _progress
 from reference import assert_identical
 
 PAYOFFS = games.random_uniform(20, rng=0)
@@ -104,8 +105,8 @@ def test_concurrent_calls_from_threads():
         assert_identical(result, many_runs(seed))
 
 
-def test_other_threads_run_during_a_leg():
-    """A thread that held the GIL would let the ticker in only between its few legs."""
+def test_other_threads_run_during_play():
+    """A thread that held the GIL would let the ticker in only when it polls for signals."""
     ticks = 0
     with ThreadPoolExecutor(1) as pool:
         future = pool.submit(simulate, PAYOFFS, 10**7, record="final", threads=1)

@@ -3,7 +3,7 @@ from fractions import Fraction
 import numpy as np
 import pytest
 
-from fictplay._constant_sum import constant_sum_payoffs
+from fictplay._game.constant_sum import constant_sum_payoffs
 
 
 @pytest.mark.parametrize("dtype", [np.float32, np.float64])

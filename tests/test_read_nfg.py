@@ -4,8 +4,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fictplay._game import Game
-from fictplay._read import read_game
+from fictplay._game.game import Game
+from fictplay._game.read import read_game
 
 HEADER = 'NFG 1 R "title" { "Ann" "Bob" }\n'
 OUTCOMES = r"""NFG 1 R "a { tricky

@@ -3,8 +3,8 @@ import re
 import numpy as np
 import pytest
 
-from fictplay._game import Game
-from fictplay._read import read_game
+from fictplay._game.game import Game
+from fictplay._game.read import read_game
 
 
 @pytest.fixture

@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fictplay._read.numerals import parse_exact, parse_float
+from fictplay._game.read.numerals import parse_exact, parse_float
 
 quick = settings(max_examples=300, derandomize=True, deadline=None, database=None)
 

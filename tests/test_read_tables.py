@@ -6,8 +6,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from fictplay._game import Game
-from fictplay._read import read_game
+from fictplay._game.game import Game
+from fictplay._game.read import read_game
 
 PAYOFFS = [[0.5, -1, 2], [3, 0.25, -4]]
 ROWS, COLS = ("up", "down"), ("a", "b", "c")

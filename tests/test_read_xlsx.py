@@ -5,8 +5,8 @@ import zipfile
 import numpy as np
 import pytest
 
-from fictplay._game import Game
-from fictplay._read import read_game
+from fictplay._game.game import Game
+from fictplay._game.read import read_game
 
 openpyxl = pytest.importorskip("openpyxl")
 

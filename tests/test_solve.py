@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import fictplay
-from fictplay import _core, games, solve
+from fictplay import build_info, games, solve
 
 
 def rational_bounds(payoffs, solution):
@@ -158,7 +158,7 @@ def test_ofp_returns_the_averages_that_simulate_does():
 )
 def test_every_instruction_set_gives_the_same_bits(payoffs, monkeypatch):
     answers = set()
-    for level in _core.simd_levels()[1]:
+    for level in build_info()["simd_available"]:
         monkeypatch.setenv("FICTPLAY_SIMD", level)
         answers.add(pickle.dumps(solve(payoffs, tol=1e-5)))
     assert len(answers) == 1

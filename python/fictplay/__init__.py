@@ -5,19 +5,21 @@ Regularization: Constant Regret in Zero-Sum Games" (NeurIPS 2025). Start with `s
 """
 
 from fictplay import games, interop, paper, plot, two_by_two
-from fictplay._build_info import build_info
+from fictplay._analysis.cycle import Cycle, find_cycle
+from fictplay._analysis.growth import GrowthExponent, growth_exponent
+from fictplay._analysis.measures import duality_gap, energy
+from fictplay._analysis.solve import Solution, solve
+from fictplay._base import pickling as _pickling
+from fictplay._base.build_info import build_info
 from fictplay._core import VERSION as __version__
-from fictplay._cycle import Cycle, find_cycle
-from fictplay._game import Game
-from fictplay._growth import GrowthExponent, growth_exponent
-from fictplay._learner import Learner
-from fictplay._measures import duality_gap, energy
-from fictplay._read import read_game
-from fictplay._result import Result
-from fictplay._simulate import simulate
-from fictplay._solve import Solution, solve
-from fictplay._storage import load
-from fictplay._sweep import sweep
+from fictplay._game.game import Game
+from fictplay._game.payoffs import Payoffs as _Payoffs
+from fictplay._game.read import read_game
+from fictplay._run.learner import Learner
+from fictplay._run.result import Result, load
+from fictplay._run.simulate import simulate
+from fictplay._run.sweep import sweep
+from fictplay._spec.settings import Settings as _Settings
 
 __all__ = [
     "Cycle",
@@ -43,3 +45,25 @@ __all__ = [
     "sweep",
     "two_by_two",
 ]
+
+_pickling.publish(__name__, paper.__name__, plot.__name__, two_by_two.__name__)
+_pickling.keep_old_homes(
+    {
+        "_build_info": [build_info],
+        "_cycle": [Cycle, find_cycle],
+        "_game": [Game],
+        "_growth": [GrowthExponent, growth_exponent],
+        "_learner": [Learner],
+        "_measures": [duality_gap, energy],
+        "_payoffs": [_Payoffs],
+        "_read": [],
+        "_read.formats": [read_game],
+        "_result": [Result],
+        "_settings": [_Settings],
+        "_simulate": [simulate],
+        "_solve": [Solution, solve],
+        "_storage": [load],
+        "_sweep": [],
+        "_sweep.driver": [sweep],
+    }
+)

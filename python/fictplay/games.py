@@ -6,11 +6,11 @@ import math
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fictplay._arrays import real_array
-from fictplay._memory import require_memory
-from fictplay._options import real_number, whole_number
-from fictplay._settings import read_seed
-from fictplay._types import Floats, Seed
+from fictplay._base.arrays import real_array
+from fictplay._base.options import real_number, whole_number
+from fictplay._base.types import Floats, Seed
+from fictplay._core import require_memory
+from fictplay._spec.settings import read_seed
 
 __all__ = ["blotto", "identity", "matching_pennies", "random_uniform", "rock_paper_scissors"]
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from fictplay._arrays import real_array
-from fictplay._solve import solve
-from fictplay._types import Floats
+from fictplay._analysis.solve import solve
+from fictplay._base.arrays import real_array
+from fictplay._base.types import Floats
 
 __all__ = ["psro_meta_solver"]
 

@@ -1,7 +1,7 @@
 //! From the caller's floats to the integers that the engine plays with.
 
 pub mod fraction;
-pub mod lattice;
+pub mod grid;
 pub mod optimism;
 mod resolution;
 pub mod weights;
@@ -56,12 +56,12 @@ pub fn largest(values: impl Iterator<Item = i128>) -> i128 {
 
 /// `whole + remainder / denominator`, for a denominator that the context fixes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Mixed {
+pub struct MixedNumber {
     pub whole: i128,
     pub remainder: i128,
 }
 
-impl Mixed {
+impl MixedNumber {
     pub fn new(numerator: i128, denominator: i128) -> Self {
         if denominator == 1 {
             return Self::default().plus_whole(numerator);

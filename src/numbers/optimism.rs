@@ -3,8 +3,8 @@
 use num_integer::Integer;
 
 use super::fraction::Fractions;
-use super::{Mixed, nearest};
-use crate::error::{Result, invalid};
+use super::{MixedNumber, nearest};
+use crate::base::error::{Result, invalid};
 
 const MAX_OPTIMISM: f64 = 1e6;
 const MAX_EXACT_DENOMINATOR: i128 = 1 << 24;
@@ -65,24 +65,24 @@ impl Optimism {
         }
     }
 
-    /// `α * level`, rounded towards zero.
-    pub(crate) fn times(self, level: i128) -> i128 {
+    /// `α * units`, rounded towards zero.
+    pub(crate) fn times(self, units: i128) -> i128 {
         if self.denominator == 1 {
-            return level * self.numerator;
+            return units * self.numerator;
         }
-        let (quotient, remainder) = level.div_rem(&self.denominator);
+        let (quotient, remainder) = units.div_rem(&self.denominator);
         quotient * self.numerator + remainder * self.numerator / self.denominator
     }
 
     /// `α * value`, rounded down to a multiple of `1 / denominator`.
-    pub(crate) fn times_mixed(self, value: Mixed, denominator: i128) -> Mixed {
+    pub(crate) fn times_mixed(self, value: MixedNumber, denominator: i128) -> MixedNumber {
         if self.is_one() {
             return value;
         }
-        let split = Mixed::new(value.whole, self.denominator);
-        let spill = Mixed::new(split.remainder * self.numerator, self.denominator);
+        let split = MixedNumber::new(value.whole, self.denominator);
+        let spill = MixedNumber::new(split.remainder * self.numerator, self.denominator);
         let rest = spill.remainder * denominator + value.remainder * self.numerator;
-        Mixed::new(rest / self.denominator, denominator)
+        MixedNumber::new(rest / self.denominator, denominator)
             .plus_whole(split.whole * self.numerator + spill.whole)
     }
 }

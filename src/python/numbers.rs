@@ -2,8 +2,8 @@
 
 use pyo3::prelude::*;
 
-use crate::numbers::fraction::Fractions;
-use crate::numbers::lattice::exact_reading;
+use fictplay::numbers::fraction::Fractions;
+use fictplay::numbers::grid::exact_reading;
 
 /// Numerators, their denominator, and the float that they are multiples of, if not 1.
 type Reading = (Vec<i128>, i128, Option<f64>);
@@ -38,5 +38,5 @@ pub fn read_exact_payoffs(values: Vec<f64>) -> Option<Reading> {
 
 #[pyfunction]
 pub fn tie_choice(key: u64, side: usize, round: u64, count: usize) -> usize {
-    crate::random::tie_choice(key, side, round, count)
+    fictplay::base::random::tie_choice(key, side, round, count)
 }

@@ -6,8 +6,8 @@ use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use super::host::PythonHost;
-use crate::solver::{self, Request, Solution, Source};
+use crate::host::{Callbacks, instruction_set};
+use fictplay::solver::{self, Request, Solution, Source};
 
 /// Writes the fields of a `Solution` to `out`, also when a signal handler raises part way.
 #[pyfunction]
@@ -30,7 +30,7 @@ pub fn solve(
         max_time: max_seconds
             .map(|time| Duration::try_from_secs_f64(time).unwrap_or(Duration::MAX)),
     };
-    let (given, level) = (payoffs.as_slice()?, super::level(py)?);
+    let (given, simd) = (payoffs.as_slice()?, instruction_set(py)?);
     let mut cells = Vec::with_capacity(given.len());
     for chunk in given.chunks(CELLS_BETWEEN_SIGNAL_CHECKS) {
         cells.extend_from_slice(chunk);
@@ -38,8 +38,8 @@ pub fn solve(
     }
     let mut solution = None;
     let outcome = py.detach(|| {
-        PythonHost::default().attend(|host| {
-            solution = Some(solver::solve(cells, &request, level, host)?);
+        Callbacks::default().attend(|host| {
+            solution = Some(solver::solve(cells, &request, simd, host)?);
             Ok(())
         })
     });

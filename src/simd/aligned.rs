@@ -23,7 +23,7 @@ impl<T: Clone + Default> Aligned<T> {
     pub fn zeroed(len: usize) -> Self {
         let slack = MAX_BYTES / size_of::<T>();
         let mut storage = vec![T::default(); len + slack];
-        crate::hints::prefer_huge_pages(&mut storage);
+        crate::base::os_hints::prefer_huge_pages(&mut storage);
         let start = storage.as_ptr().align_offset(MAX_BYTES).min(slack);
         Self {
             storage,

@@ -4,7 +4,7 @@ use std::fmt::Debug;
 use std::ops::{Add, Mul, Neg, Range, Shl, Shr, Sub};
 
 use super::portable::Portable;
-use super::{Isa, Level, Routine};
+use super::{InstructionSet, Isa, Routine};
 
 pub trait Lane:
     Copy
@@ -33,7 +33,7 @@ pub trait Lane:
     fn wrapping_mul(self, other: Self) -> Self;
     fn to_single(self) -> f32;
     fn to_double(self) -> f64;
-    fn dispatch<R: Routine<Self>>(level: Level, routine: R) -> R::Output;
+    fn dispatch<R: Routine<Self>>(simd: InstructionSet, routine: R) -> R::Output;
 
     #[inline(always)]
     fn wide(self) -> i128 {
@@ -48,7 +48,7 @@ pub trait Lane:
 }
 
 macro_rules! lane {
-    ($lane:ty, $keys:expr, |$level:ident, $routine:ident| $dispatch:expr) => {
+    ($lane:ty, $keys:expr, |$simd:ident, $routine:ident| $dispatch:expr) => {
         impl Lane for $lane {
             const KEYS: Range<i128> = $keys;
 
@@ -77,15 +77,15 @@ macro_rules! lane {
                 self as f64
             }
 
-            fn dispatch<R: Routine<Self>>($level: Level, $routine: R) -> R::Output {
+            fn dispatch<R: Routine<Self>>($simd: InstructionSet, $routine: R) -> R::Output {
                 $dispatch
             }
         }
     };
     ($lane:ty, $keys:expr, $baseline_lanes:literal) => {
-        lane!($lane, $keys, |level, routine| match level.0 {
+        lane!($lane, $keys, |simd, routine| match simd.0 {
             Isa::Scalar => routine.run::<Portable<Self, 1>>(),
-            // SAFETY: a `Level` is only ever made for an instruction set that was detected.
+            // SAFETY: a `InstructionSet` is only ever made for an instruction set that was detected.
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2 => unsafe { super::x86::with_avx2(routine) },
             // SAFETY: as above.
@@ -101,5 +101,5 @@ lane!(i32, -(1 << 31)..1 << 31, 4);
 // These are the bit patterns of positive normal doubles, which order the same as integers and as
 // floats. The float maximum has twice the throughput on AVX-512, and AVX2 has no other.
 lane!(i64, 1 << 52..0x7FF << 52, 2);
-lane!(i128, 0..1 << 126, |_level, routine| routine
+lane!(i128, 0..1 << 126, |_simd, routine| routine
     .run::<Portable<Self, 1>>());

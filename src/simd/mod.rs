@@ -1,6 +1,6 @@
 //! A small vector trait, and the choice of instruction set at run time.
 //!
-//! A kernel is a [`Routine`]: written once, always inlined, and compiled for each [`Level`].
+//! A kernel is a [`Routine`]: written once, always inlined, and compiled for each [`InstructionSet`].
 
 mod aligned;
 mod lane;
@@ -11,7 +11,7 @@ mod x86;
 pub(crate) use aligned::{Aligned, GROUP, line};
 pub(crate) use lane::Lane;
 
-use crate::error::{Result, invalid};
+use crate::base::error::{Result, invalid};
 
 /// The widest vector in bytes. Rows are aligned and padded to it.
 const MAX_BYTES: usize = 64;
@@ -106,21 +106,21 @@ enum Isa {
 
 /// An instruction set that this CPU has. Holding one is the proof that dispatch relies on.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Level(Isa);
+pub struct InstructionSet(Isa);
 
-impl Level {
+impl InstructionSet {
     /// From the narrowest to the widest.
     pub fn available() -> Vec<Self> {
-        let mut levels = vec![Self(Isa::Scalar)];
+        let mut sets = vec![Self(Isa::Scalar)];
         if cfg!(any(target_arch = "x86_64", target_arch = "aarch64")) {
-            levels.push(Self(Isa::Baseline));
+            sets.push(Self(Isa::Baseline));
         }
         #[cfg(target_arch = "x86_64")]
-        levels.extend(x86::detect().map(Self));
-        levels
+        sets.extend(x86::detect().map(Self));
+        sets
     }
 
-    /// The widest available level that is no wider than the one named.
+    /// The widest available set that is no wider than the one named.
     pub fn capped(name: Option<&str>) -> Result<Self> {
         let cap = match name.unwrap_or("").trim().to_lowercase().as_str() {
             "scalar" => Isa::Scalar,
@@ -133,7 +133,7 @@ impl Level {
                 ));
             }
         };
-        let widest = Self::available().into_iter().rfind(|level| level.0 <= cap);
+        let widest = Self::available().into_iter().rfind(|set| set.0 <= cap);
         Ok(widest.unwrap_or(Self(Isa::Scalar)))
     }
 
@@ -159,7 +159,7 @@ impl Level {
         T::dispatch(self, Count)
     }
 
-    /// Compiles plain loops for this level. `work` must be an `#[inline(always)]` closure.
+    /// Compiles plain loops for this instruction set. `work` must be an `#[inline(always)]` closure.
     #[inline(always)]
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
         struct Plain<F>(F);

@@ -2,8 +2,8 @@
 
 use super::meter::Meter;
 use super::vectors::{add_multiple, dot, larger};
-use crate::error::Result;
-use crate::simd::Level;
+use crate::base::error::Result;
+use crate::simd::InstructionSet;
 
 /// A row that shrinks to this share of the terms that made it depends on earlier rows.
 const DEPENDENT: f64 = 1e-11;
@@ -27,7 +27,7 @@ impl Factors {
     pub fn new(
         mut cells: Vec<f64>,
         preference: &[f64],
-        level: Level,
+        simd: InstructionSet,
         meter: &mut Meter,
     ) -> Result<Self> {
         let width = preference.len();
@@ -43,7 +43,7 @@ impl Factors {
                 *cell = cells[index * width + column];
             }
             let mut terms = largest_size(&row);
-            level.vectorise(
+            simd.vectorise(
                 #[inline(always)]
                 || reduce(&mut row, &cells[..rank * width]),
             );
@@ -142,19 +142,14 @@ fn largest_size(values: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::pool::Unattended;
+    use crate::base::pool::Unattended;
 
     #[test]
     fn skips_a_dependent_row_and_solves_both_ways() {
         let matrix = [[1.0, 2.0, 4.0], [2.0, 4.0, 8.0], [3.0, 1.0, 1.0]];
-        let (level, mut host) = (Level::available()[0], Unattended);
-        let factors = Factors::new(
-            matrix.concat(),
-            &[1.0; 3],
-            level,
-            &mut Meter::new(&mut host),
-        )
-        .unwrap();
+        let (simd, mut host) = (InstructionSet::available()[0], Unattended);
+        let factors =
+            Factors::new(matrix.concat(), &[1.0; 3], simd, &mut Meter::new(&mut host)).unwrap();
         assert_eq!(factors.basis, [vec![0, 2], vec![2, 0]]);
         // The block is [[4, 1], [1, 3]].
         let (mut x, mut y) = ([6.0, 7.0], [9.0, 5.0]);

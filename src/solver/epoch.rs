@@ -14,8 +14,8 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::table::{LANES, Table};
 use super::vectors::{add_multiple, dot, larger, max, sum};
-use crate::error::Result;
-use crate::simd::{Aligned, Level};
+use crate::base::error::Result;
+use crate::simd::{Aligned, InstructionSet};
 
 /// How much of a round's regret is expected to recur. Alternation already looks ahead, and the
 /// usual 1 is stable only with moves half as long.
@@ -73,7 +73,7 @@ impl Epoch {
         })
     }
 
-    pub fn play(&mut self, rounds: u64, level: Level, meter: &mut Meter) -> Result<()> {
+    pub fn play(&mut self, rounds: u64, simd: InstructionSet, meter: &mut Meter) -> Result<()> {
         let actions = self.players[0].gains.len() + self.players[1].gains.len();
         let work = 100 + 4 * actions + self.table.size() / 4;
         for _ in 0..rounds {
@@ -81,16 +81,16 @@ impl Epoch {
             // Quadratic averaging forgets the poor early rounds.
             let weight = self.rounds as f64 * self.rounds as f64;
             self.total_weight += weight;
-            self.take_turn(0, weight, level);
-            self.take_turn(1, weight, level);
+            self.take_turn(0, weight, simd);
+            self.take_turn(1, weight, simd);
             meter.rounds += 1;
             meter.spend(work)?;
         }
         Ok(())
     }
 
-    fn take_turn(&mut self, side: usize, weight: f64, level: Level) {
-        level.vectorise(
+    fn take_turn(&mut self, side: usize, weight: f64, simd: InstructionSet) {
+        simd.vectorise(
             #[inline(always)]
             || {
                 let [row, column] = &mut self.players;
@@ -102,7 +102,7 @@ impl Epoch {
                 mover.respond(weight);
                 let unit =
                     self.table
-                        .multiply(1 - side, &mover.moves, &mut opponent.gain_changes, level);
+                        .multiply(1 - side, &mover.moves, &mut opponent.gain_changes, simd);
                 opponent.observe(weight, unit);
             },
         );

@@ -8,7 +8,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, dot};
-use crate::error::Result;
+use crate::base::error::Result;
 
 const FEWEST_ROUNDS: u64 = 10;
 /// An epoch ends once it has cut the gap to this share of what it was.
@@ -69,7 +69,7 @@ impl RegretMatching {
         meter: &mut Meter,
     ) -> Result<Option<Profile>> {
         let rounds = (self.epoch.rounds / 8).clamp(FEWEST_ROUNDS, 200).min(most);
-        self.epoch.play(rounds, matrix.level, meter)?;
+        self.epoch.play(rounds, matrix.simd, meter)?;
         self.rounds += rounds;
         let [latest, average] = self.epoch.gaps();
         let live_gap = latest.min(average);

@@ -5,8 +5,8 @@
 
 use super::meter::Meter;
 use super::vectors::{larger, max, min, smaller};
-use crate::error::Result;
-use crate::simd::Level;
+use crate::base::error::Result;
+use crate::simd::InstructionSet;
 
 /// Gains span about this power of two, which leaves room below for a stake 1e-308 of the range.
 const RANGE_EXPONENT: i32 = 300;
@@ -29,7 +29,7 @@ impl ToGain {
 
 pub struct Matrix {
     pub shape: [usize; 2],
-    pub level: Level,
+    pub simd: InstructionSet,
     /// The largest gain less the smallest.
     pub range: f64,
     /// The row player's gains that pure strategies guarantee and concede. The value lies between.
@@ -45,7 +45,7 @@ impl Matrix {
     pub fn new(
         cells: Vec<f64>,
         shape: [usize; 2],
-        level: Level,
+        simd: InstructionSet,
         meter: &mut Meter,
     ) -> Result<Self> {
         let transposed = transpose(&cells, shape, meter)?;
@@ -59,7 +59,7 @@ impl Matrix {
         let offset = 0f64.clamp(maximin, minimax);
         Ok(Self {
             shape,
-            level,
+            simd,
             range: high * scale - low * scale,
             pure_bounds: [maximin, minimax].map(|bound| bound * scale - offset * scale),
             saddle_point: (maximin == minimax).then_some([row, column]),
@@ -124,7 +124,7 @@ impl Matrix {
             if probability != 0.0 {
                 let (line, means) = (self.line(side, action), &mut means[..]);
                 meter.spend(10 + line.len() * 3 / 4)?;
-                self.level.vectorise(
+                self.simd.vectorise(
                     #[inline(always)]
                     || add_terms(means, probability, line, to_gain, term),
                 );

@@ -1,11 +1,10 @@
 //! Counts work, which decides the schedule, and watches the clock, which can only stop it.
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
-use crate::error::{Error, Result};
-use crate::pool::Host;
+use crate::base::error::{Error, Result};
+use crate::base::pool::Host;
 
-const POLL_INTERVAL: Duration = Duration::from_millis(25);
 const WORK_BETWEEN_LOOKS: u64 = 200_000;
 
 pub struct Meter<'a> {
@@ -15,7 +14,6 @@ pub struct Meter<'a> {
     pub rounds: u64,
     pub deadline: Option<Instant>,
     next_look: u64,
-    polled: Instant,
 }
 
 impl<'a> Meter<'a> {
@@ -26,7 +24,6 @@ impl<'a> Meter<'a> {
             rounds: 0,
             deadline: None,
             next_look: 0,
-            polled: Instant::now(),
         }
     }
 
@@ -48,14 +45,9 @@ impl<'a> Meter<'a> {
     #[cold]
     fn look_up(&mut self) -> Result<()> {
         self.next_look = self.work + WORK_BETWEEN_LOOKS;
-        let now = Instant::now();
-        if self.deadline.is_some_and(|deadline| now >= deadline) {
+        if self.deadline.is_some_and(|end| Instant::now() >= end) {
             return Err(Error::Stopped);
         }
-        if now - self.polled >= POLL_INTERVAL {
-            self.host.poll(self.rounds)?;
-            self.polled = Instant::now();
-        }
-        Ok(())
+        self.host.poll(self.rounds.into())
     }
 }

@@ -17,9 +17,9 @@ mod vectors;
 
 use std::time::{Duration, Instant};
 
-use crate::error::{Error, Result, invalid};
-use crate::pool::Host;
-use crate::simd::Level;
+use crate::base::error::{Error, Result, invalid};
+use crate::base::pool::Host;
+use crate::simd::InstructionSet;
 use matrix::Matrix;
 use meter::Meter;
 use profile::Profile;
@@ -63,7 +63,7 @@ pub struct Solution {
 pub fn solve(
     payoffs: Vec<f64>,
     request: &Request,
-    level: Level,
+    simd: InstructionSet,
     host: &mut dyn Host,
 ) -> Result<Solution> {
     let began = Instant::now();
@@ -72,7 +72,7 @@ pub fn solve(
         return invalid("payoffs must be non-empty, and init must have one entry per action");
     }
     let mut meter = Meter::new(host);
-    let matrix = Matrix::new(payoffs, shape, level, &mut meter)?;
+    let matrix = Matrix::new(payoffs, shape, simd, &mut meter)?;
     let best = Profile::measure(&matrix, request.start.clone(), &mut meter)?;
     meter.deadline = request.max_time.and_then(|time| began.checked_add(time));
     let mut search = Search {

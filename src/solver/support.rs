@@ -8,7 +8,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, max, sum};
-use crate::error::Result;
+use crate::base::error::Result;
 
 /// A guess that comes close is amended, and tried again, at most this often.
 const AMENDMENTS: usize = 4;
@@ -179,7 +179,7 @@ impl<'a> System<'a> {
         };
         let preferences: Vec<f64> = supports[1].iter().map(preference).collect();
         Ok(Self {
-            factors: Factors::new(cells, &preferences, matrix.level, meter)?,
+            factors: Factors::new(cells, &preferences, matrix.simd, meter)?,
             matrix,
             supports,
             shift,

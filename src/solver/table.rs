@@ -2,8 +2,8 @@
 
 use super::matrix::Matrix;
 use super::meter::Meter;
-use crate::error::Result;
-use crate::simd::{Aligned, Lane, Level, Routine, Vector};
+use crate::base::error::Result;
+use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
 
 /// Vectors are padded to a multiple of this.
 pub const LANES: usize = 16;
@@ -60,7 +60,13 @@ impl Table {
 
     /// Writes how the opponent's `moves` change the gains of `side`, and returns the unit.
     #[inline(always)]
-    pub fn multiply(&self, side: usize, moves: &[f32], changes: &mut [f32], level: Level) -> f64 {
+    pub fn multiply(
+        &self,
+        side: usize,
+        moves: &[f32],
+        changes: &mut [f32],
+        simd: InstructionSet,
+    ) -> f64 {
         if side == self.long_side {
             changes.fill(0.0);
             let groups = self.cells.chunks_exact(GROUP * self.width);
@@ -74,7 +80,7 @@ impl Table {
                 moves,
                 changes,
             };
-            i32::dispatch(level, products);
+            i32::dispatch(simd, products);
             -self.unit
         }
     }

@@ -1,12 +1,15 @@
 //! Makes tie-heavy cases and plays them through the engine.
 
-use fictplay::batch::{Batch, Leg, Machine, Starts};
-use fictplay::pool::Host;
-use fictplay::rules::{Rules, Tiebreak};
-use fictplay::traces::Traces;
-use ndarray::{Array2, Array3, s};
+use std::collections::BTreeSet;
+
+use chacha20::ChaCha8Rng;
+use fictplay::base::error::Result;
+use fictplay::base::pool::Host;
+use fictplay::driver::{Advance, Arrays, Batch, Starts, fields};
+use fictplay::engines::dense::{Dense, KernelChoice, Path, Rules, Tiebreak};
+use fictplay::simd::InstructionSet;
+use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
-use rand_chacha::ChaCha8Rng;
 
 use crate::naive::{Case, Rational, Vectors, host_choice};
 
@@ -95,28 +98,27 @@ impl Dice {
 struct TestHost;
 
 impl Host for TestHost {
-    fn break_tie(
-        &mut self,
-        side: usize,
-        round: u64,
-        tied: &[usize],
-    ) -> fictplay::error::Result<usize> {
+    fn break_tie(&mut self, side: usize, round: u64, tied: &[usize]) -> Result<usize> {
         Ok(host_choice(side, round, tied))
     }
 }
 
-/// Traces with a row per case.
-#[derive(Debug, PartialEq)]
-pub struct Played {
-    pub regret: Array2<f64>,
-    pub energy: Array2<f64>,
-    pub actions: [Array2<i64>; 2],
-    /// With `cumulative`: the peak, then each player's regret.
-    pub extras: [Array2<f64>; 3],
-    pub lane_bits: Vec<usize>,
+/// How to compute, which must not change a result.
+#[derive(Debug, Clone, Copy)]
+pub struct Machine {
+    pub simd: InstructionSet,
+    pub kernels: KernelChoice,
+    pub threads: usize,
 }
 
-/// Plays in two legs, recording `times`.
+pub struct Played {
+    /// With a row per case.
+    pub traces: Arrays,
+    /// By case: the bits in a lane, and the paths taken.
+    pub paths: Vec<(usize, BTreeSet<Path>)>,
+}
+
+/// Plays in two calls, recording `times`.
 pub fn play(
     cases: &[Case],
     runs: usize,
@@ -125,10 +127,8 @@ pub fn play(
     machine: Machine,
 ) -> Played {
     let (first, shape) = (&cases[0], cases[0].starts.each_ref().map(Vec::len));
-    let payoffs =
-        Array3::from_shape_fn((cases.len() / runs, shape[0], shape[1]), |(game, i, j)| {
-            float(cases[game * runs].payoffs[i][j])
-        });
+    let cells = |case: &Case| case.payoffs.iter().flatten().copied().map(float).collect();
+    let games: Vec<Vec<f64>> = cases.iter().step_by(runs).map(cells).collect();
     let rows = |of: fn(&Case) -> &Vectors| {
         let cell = |side: usize, (job, k): (usize, usize)| float(of(&cases[job])[side][k]);
         [0, 1].map(|side| Array2::from_shape_fn((cases.len(), shape[side]), |at| cell(side, at)))
@@ -140,41 +140,41 @@ pub fn play(
         tie_keys: cases[..runs].iter().map(|case| case.tie_key).collect(),
     };
     let rules = Rules::new(first.alternating, float(first.optimism), first.tiebreak).unwrap();
-    let mut batch =
-        Batch::new(payoffs.view(), rules, starts, None, machine, &mut TestHost).unwrap();
-    let size = (cases.len(), times.len());
-    let mut played = Played {
-        regret: Array2::zeros(size),
-        energy: Array2::zeros(size),
-        actions: [0; 2].map(|_| Array2::zeros(size)),
-        extras: [0; 3].map(|_| Array2::zeros(size)),
-        lane_bits: batch.games().iter().map(|game| game.lane_bits()).collect(),
+    let engine = Dense {
+        kernels: machine.kernels,
+        ..Dense::new(shape, rules, machine.simd)
     };
+    let games = Vec::from_iter(games.iter().map(Vec::as_slice));
+    let mut batch =
+        Batch::new(engine, &games, starts, None, machine.threads, &mut TestHost).unwrap();
+    let wanted =
+        &["regret", "energy", "actions", "players", "peak"][..if cumulative { 5 } else { 3 }];
+    let mut traces = Arrays::zeros(&fields(shape, wanted), cases.len(), times.len()).unwrap();
     let end = times[times.len() - 1];
     let split = times.partition_point(|&time| time <= end / 5);
     for (until, columns) in [(end / 5, 0..split), (end, split..times.len())] {
-        let part = s![.., columns.clone()];
-        let [peak, row, column] = (played.extras.each_mut())
-            .map(|array| cumulative.then(|| array.slice_mut(part)).into());
-        let traces = Traces {
-            regret: Some(played.regret.slice_mut(part)).into(),
-            energy: Some(played.energy.slice_mut(part)).into(),
-            actions: played
-                .actions
-                .each_mut()
-                .map(|array| Some(array.slice_mut(part)).into()),
-            player_regret: [row, column],
-            peak,
-            ..Traces::default()
-        };
-        let leg = Leg {
+        let mut views = traces.views();
+        let to = Advance {
             until,
-            times: &times[columns],
-            traces,
-            last: Traces::default(),
-            finish: until == end,
+            times: &times[columns.clone()],
+            traces: views.columns(columns),
+            ..Advance::default()
         };
-        batch.advance(leg, &mut TestHost).unwrap();
+        batch.advance(to, &mut TestHost).unwrap();
     }
-    played
+    let all = [
+        Path::Step,
+        Path::Tiny,
+        Path::Jump,
+        Path::Window,
+        Path::Clamp,
+    ];
+    let paths = batch.runs().flatten().map(|run| {
+        let taken = all.into_iter().filter(|&path| run.took(path));
+        (run.game.lane_bits(), taken.collect())
+    });
+    Played {
+        traces,
+        paths: paths.collect(),
+    }
 }

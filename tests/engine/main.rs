@@ -5,28 +5,33 @@ mod naive;
 
 use std::collections::BTreeSet;
 
-use fictplay::batch::{Machine, Method};
-use fictplay::simd::Level;
-use harness::{Dice, Played, float, play};
+use fictplay::driver::Arrays;
+use fictplay::engines::dense::{KernelChoice, Path, Tiebreak};
+use fictplay::simd::InstructionSet;
+use harness::{Dice, Machine, Played, float, play};
 use naive::{Case, Rational, Round};
 
 /// Payoff sizes that need each lane width. Some leave room for only short blocks.
 const MAGNITUDES: [i128; 7] = [1, 2, 1000, 1 << 17, 1 << 33, 1 << 50, 1 << 70];
+const EVERY_WIDTH: [usize; 4] = [16, 32, 64, 128];
 
 fn machines() -> impl Iterator<Item = Machine> {
-    Level::available().into_iter().flat_map(|level| {
-        [(Method::Fastest, 1), (Method::Step, 2), (Method::Jump, 1)].map(|(method, threads)| {
-            Machine {
-                level,
-                threads,
-                method,
-            }
+    InstructionSet::available().into_iter().flat_map(|simd| {
+        [
+            (KernelChoice::Fastest, 1),
+            (KernelChoice::Step, 2),
+            (KernelChoice::Jump, 1),
+        ]
+        .map(|(kernels, threads)| Machine {
+            simd,
+            threads,
+            kernels,
         })
     })
 }
 
 fn assert_matches(
-    played: &Played,
+    traces: &Arrays,
     truths: &[Vec<Round>],
     times: &[u64],
     cumulative: bool,
@@ -41,38 +46,49 @@ fn assert_matches(
                 peak = peak.max(round.regrets[0] + round.regrets[1]);
             }
             seen = time as usize;
-            let (round, at) = (&truth[seen], [job, column]);
+            let (round, at) = (&truth[seen], (job, time));
             assert_eq!(
-                played.actions.each_ref().map(|array| array[at]),
+                ["row_actions", "col_actions"].map(|name| traces.row::<i64>(name, job)[column]),
                 round.actions,
                 "{at:?}"
             );
-            let check = |name: &str, found: f64, expected: Rational| {
+            let check = |name: &str, expected: Rational| {
+                let found: f64 = traces.row(name, job)[column];
                 let error = (found - float(expected)).abs();
                 assert!(
                     error <= tolerance,
                     "{name} of run {job} at {time}: {found}, not {expected}"
                 );
             };
-            check(
-                "regret",
-                played.regret[at],
-                round.regrets[0] + round.regrets[1],
-            );
-            check("energy", played.energy[at], round.energy);
+            check("regret", round.regrets[0] + round.regrets[1]);
+            check("energy", round.energy);
             if cumulative {
-                check("peak", played.extras[0][at], peak);
-                check("row regret", played.extras[1][at], round.regrets[0]);
-                check("column regret", played.extras[2][at], round.regrets[1]);
+                check("peak_regret", peak);
+                check("row_regret", round.regrets[0]);
+                check("col_regret", round.regrets[1]);
             }
         }
+    }
+}
+
+/// A kernel that was asked for must have played every run, and no other kernel any.
+fn assert_kernel_was_obeyed(played: &Played, case: &Case, kernels: KernelChoice) {
+    let can_jump = case.optimism == Rational::ZERO && case.tiebreak != Tiebreak::Host;
+    let kernel = match kernels {
+        KernelChoice::Fastest => return,
+        KernelChoice::Jump if can_jump => Path::Jump,
+        KernelChoice::Jump | KernelChoice::Step => Path::Step,
+    };
+    for (_, paths) in &played.paths {
+        assert_eq!(Vec::from_iter(paths - &[Path::Clamp].into()), [kernel]);
     }
 }
 
 /// What a test has exercised, so that it cannot pass by missing the hard cases.
 #[derive(Default)]
 struct Coverage {
-    lane_bits: BTreeSet<usize>,
+    /// With the instruction set's name and the bits in a lane.
+    paths: BTreeSet<(Path, &'static str, usize)>,
     tied_rounds: usize,
 }
 
@@ -83,19 +99,38 @@ impl Coverage {
         let all: Vec<u64> = (0..=rounds).collect();
         let sparse = [1, 4, 9, rounds / 2, rounds];
         for (times, cumulative) in [(&all[..], true), (&sparse, true), (&sparse[3..], false)] {
-            let mut outcomes = machines().map(|m| (m, play(cases, runs, times, cumulative, m)));
-            let (_, first) = outcomes.next().unwrap();
-            assert_matches(&first, &truths, times, cumulative, big);
-            for (machine, played) in outcomes {
-                assert!(played == first, "{machine:?} differs on {:?}", cases[0]);
+            let mut first = None;
+            for machine in machines() {
+                let played = play(cases, runs, times, cumulative, machine);
+                assert_eq!(played.paths.len(), cases.len());
+                assert_kernel_was_obeyed(&played, &cases[0], machine.kernels);
+                for (bits, paths) in played.paths {
+                    (self.paths)
+                        .extend(paths.iter().map(|&path| (path, machine.simd.name(), bits)));
+                }
+                match &first {
+                    Some(first) => assert!(
+                        played.traces == *first,
+                        "{machine:?} differs on {:?}",
+                        cases[0]
+                    ),
+                    None => {
+                        assert_matches(first.insert(played.traces), &truths, times, cumulative, big)
+                    }
+                }
             }
-            self.lane_bits.extend(first.lane_bits);
         }
     }
 
-    fn assert_complete(&self) {
-        assert_eq!(self.lane_bits, BTreeSet::from([16, 32, 64, 128]));
+    /// On every instruction set.
+    fn assert_took(&self, path: Path, widths: &[usize]) {
         assert!(self.tied_rounds > 1000, "only {} ties", self.tied_rounds);
+        for simd in InstructionSet::available() {
+            for &bits in widths {
+                let wanted = (path, simd.name(), bits);
+                assert!(self.paths.contains(&wanted), "never ran {wanted:?}");
+            }
+        }
     }
 }
 
@@ -112,7 +147,9 @@ fn sizes_around_every_vector_width() {
             coverage.check(&dice.cases(&games, runs, false), runs, 640, big);
         }
     }
-    coverage.assert_complete();
+    coverage.assert_took(Path::Step, &EVERY_WIDTH);
+    coverage.assert_took(Path::Jump, &EVERY_WIDTH);
+    coverage.assert_took(Path::Clamp, &EVERY_WIDTH);
 }
 
 #[test]
@@ -130,7 +167,7 @@ fn stacks_of_tiny_games() {
             coverage.check(&dice.cases(&games, runs, false), runs, 640, big);
         }
     }
-    coverage.assert_complete();
+    coverage.assert_took(Path::Tiny, &[16, 32, 64]);
 }
 
 #[test]
@@ -157,33 +194,43 @@ fn games_with_small_supports() {
         let runs = dice.pick(&[1, 4]);
         coverage.check(&dice.cases(&[payoffs], runs, false), runs, 3000, big);
     }
-    coverage.assert_complete();
+    coverage.assert_took(Path::Window, &EVERY_WIDTH);
+    coverage.assert_took(Path::Clamp, &EVERY_WIDTH);
 }
 
 #[test]
 fn jumping_equals_stepping_over_long_phases() {
-    let mut dice = Dice::new(4);
-    let level = *Level::available().last().unwrap();
+    let (mut dice, mut chose_to_jump) = (Dice::new(4), 0);
+    let simd = *InstructionSet::available().last().unwrap();
     let times: Vec<u64> = (0..60).map(|k| k * k * 83).collect();
     for big in MAGNITUDES.repeat(10) {
         let shape = [0; 2].map(|_| dice.pick(&[2, 3, 5, 8, 9]));
         let games = [dice.payoffs(shape, big)];
         let (cases, cumulative) = (dice.cases(&games, 2, true), dice.pick(&[false, true]));
-        let [stepped, jumped, fastest] =
-            [Method::Step, Method::Jump, Method::Fastest].map(|method| {
-                let threads = 1;
-                play(
-                    &cases,
-                    2,
-                    &times,
-                    cumulative,
-                    Machine {
-                        level,
-                        threads,
-                        method,
-                    },
-                )
-            });
-        assert!(stepped == jumped && stepped == fastest, "{:?}", cases[0]);
+        let [stepped, jumped, fastest] = [
+            KernelChoice::Step,
+            KernelChoice::Jump,
+            KernelChoice::Fastest,
+        ]
+        .map(|kernels| {
+            let machine = Machine {
+                simd,
+                kernels,
+                threads: 1,
+            };
+            let played = play(&cases, 2, &times, cumulative, machine);
+            assert_kernel_was_obeyed(&played, &cases[0], kernels);
+            played
+        });
+        assert!(
+            stepped.traces == jumped.traces && stepped.traces == fastest.traces,
+            "{:?}",
+            cases[0]
+        );
+        chose_to_jump += usize::from(fastest.paths[0].1.contains(&Path::Jump));
     }
+    assert!(
+        chose_to_jump > 35,
+        "only {chose_to_jump} of 70 games were jumped unasked"
+    );
 }

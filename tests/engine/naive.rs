@@ -1,7 +1,7 @@
 //! The dynamics straight from their definition, in rational arithmetic.
 
-use fictplay::random::tie_choice;
-use fictplay::rules::Tiebreak;
+use fictplay::base::random::tie_choice;
+use fictplay::engines::dense::Tiebreak;
 
 pub type Rational = num_rational::Ratio<i128>;
 pub type Vectors = [Vec<Rational>; 2];

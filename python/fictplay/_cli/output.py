@@ -11,9 +11,9 @@ from typing import Any
 
 import numpy as np
 
-from fictplay._atomic import check_target, replacing
+from fictplay._base.atomic import check_target, replacing
+from fictplay._base.extras import require
 from fictplay._cli.text import printable
-from fictplay._extras import require
 
 _PLOT_SUFFIXES = (".png", ".pdf", ".svg")
 

@@ -4,16 +4,16 @@ import argparse
 from functools import partial
 
 from fictplay import plot
+from fictplay._base.options import whole_number
 from fictplay._cli import output
 from fictplay._cli.reading import add_file_arguments, read_file
-from fictplay._export import tidy_columns
-from fictplay._game import Game
-from fictplay._options import whole_number
-from fictplay._record import MODES
-from fictplay._result import Result
-from fictplay._settings import KEEP, REGULARIZERS, TIEBREAKS
-from fictplay._simulate import simulate
-from fictplay._summary import as_lines
+from fictplay._game.game import Game
+from fictplay._run.export import tidy_columns
+from fictplay._run.result import Result
+from fictplay._run.simulate import simulate
+from fictplay._run.summary import as_lines
+from fictplay._spec.record import MODES
+from fictplay._spec.settings import KEEP, REGULARIZERS, TIEBREAKS
 
 _PASSED_ON = ("algorithm", "optimism", "runs", "tiebreak", "record", "keep", "threads")
 

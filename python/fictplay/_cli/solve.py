@@ -8,12 +8,12 @@ from functools import partial
 import numpy as np
 
 from fictplay import plot
+from fictplay._analysis.solve import Solution, solve
+from fictplay._base.types import Floats, Labels
 from fictplay._cli import output
 from fictplay._cli.reading import add_file_arguments, read_file
 from fictplay._cli.run import count
 from fictplay._cli.text import spreadsheet_text
-from fictplay._solve import Solution, solve
-from fictplay._types import Floats, Labels
 
 # Smaller probabilities would print as 0.0000.
 _SHOWN = 5e-5

@@ -6,10 +6,10 @@ from pathlib import Path
 import numpy as np
 
 from fictplay import games
-from fictplay._options import choice
-from fictplay._settings import read_seed
-from fictplay._simulate import simulate
-from fictplay._types import Floats, Seed
+from fictplay._base.options import choice
+from fictplay._base.types import Floats, Seed
+from fictplay._run.simulate import simulate
+from fictplay._spec.settings import read_seed
 from fictplay.paper._table import MATRICES, ROUNDS, RUNS, TABLE_NUMBERS, Cell, Table
 
 

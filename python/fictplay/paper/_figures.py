@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any
 
 from fictplay import games, plot
-from fictplay._extras import require
-from fictplay._options import whole_number
-from fictplay._settings import read_seed
-from fictplay._simulate import simulate
-from fictplay._types import Floats, Seed
+from fictplay._base.extras import require
+from fictplay._base.options import whole_number
+from fictplay._base.types import Floats, Seed
+from fictplay._run.simulate import simulate
+from fictplay._spec.settings import read_seed
 from fictplay.paper._diagrams import draw_invariants, draw_regions
 from fictplay.paper._table import ROUNDS
 

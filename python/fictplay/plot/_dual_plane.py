@@ -4,9 +4,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fictplay._result import Result
-from fictplay._selection import run_index
-from fictplay._types import Floats
+from fictplay._base.types import Floats
+from fictplay._run.result import Result
+from fictplay._run.selection import run_index
 from fictplay.plot import _style as style
 from fictplay.plot._thinning import extremes
 from fictplay.two_by_two import NormalizedGame, iterates, normalize

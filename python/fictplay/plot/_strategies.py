@@ -4,11 +4,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fictplay._options import choice
-from fictplay._result import Result
-from fictplay._selection import read_result, run_index
-from fictplay._solve import Solution
-from fictplay._types import Floats, Integers
+from fictplay._analysis.solve import Solution
+from fictplay._base.options import choice
+from fictplay._base.types import Floats, Integers
+from fictplay._run.result import Result
+from fictplay._run.selection import read_result, run_index
 from fictplay.plot import _style as style
 from fictplay.plot._thinning import extremes
 

@@ -3,11 +3,11 @@
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-from fictplay._extras import require
-from fictplay._options import show
-from fictplay._result import Result
-from fictplay._selection import read_result
-from fictplay._settings import Settings
+from fictplay._base.extras import require
+from fictplay._base.options import show
+from fictplay._run.result import Result
+from fictplay._run.selection import read_result
+from fictplay._spec.settings import Settings
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from fictplay._types import Floats, Integers
+from fictplay._base.types import Floats, Integers
 
 _BUCKETS = 500
 _DRAWN_IN_FULL = 4 * _BUCKETS

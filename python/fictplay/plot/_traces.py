@@ -5,9 +5,9 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from fictplay._result import Result
-from fictplay._selection import game_index
-from fictplay._types import Floats, Integers
+from fictplay._base.types import Floats, Integers
+from fictplay._run.result import Result
+from fictplay._run.selection import game_index
 from fictplay.plot._style import GREY, Results, axes, flag, line_style, named_results
 from fictplay.plot._thinning import envelope, extremes
 

@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fictplay._payoffs import read_payoffs
-from fictplay._types import Floats
+from fictplay._base.types import Floats
+from fictplay._game.payoffs import read_payoffs
 from fictplay.two_by_two._rationals import as_payoffs
 
 

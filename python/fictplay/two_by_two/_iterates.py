@@ -11,12 +11,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay._arrays import frozen
-from fictplay._memory import require_memory
-from fictplay._result import Result
-from fictplay._selection import read_result, run_index
-from fictplay._settings import Settings
-from fictplay._types import Floats, Integers
+from fictplay._base.arrays import frozen
+from fictplay._base.types import Floats, Integers
+from fictplay._core import require_memory
+from fictplay._run.result import Result
+from fictplay._run.selection import read_result, run_index
+from fictplay._spec.settings import Settings
 from fictplay.two_by_two._plane import NormalizedGame, region
 from fictplay.two_by_two._rationals import as_fraction, as_multiple
 

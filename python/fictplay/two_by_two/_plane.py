@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fictplay._arrays import frozen, real_array
-from fictplay._types import Floats, Integers
+from fictplay._base.arrays import frozen, real_array
+from fictplay._base.types import Floats, Integers
 from fictplay.two_by_two._equilibrium import interior_value, read_entries, saddle_point
 from fictplay.two_by_two._rationals import as_multiple, common_unit
 

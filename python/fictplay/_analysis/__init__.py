@@ -1,0 +1,1 @@
+"""Cycles, growth, equilibria and other measures."""

@@ -1,0 +1,47 @@
+"""The duality gap and the energy, for any strategies and dual vectors."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from fictplay._base.arrays import distributions, real_array
+from fictplay._game.payoffs import read_payoffs, value_bounds
+
+
+def _check_broadcast(**leading: tuple[int, ...]) -> None:
+    try:
+        np.broadcast_shapes(*leading.values())
+    except ValueError:
+        shapes = ", ".join(f"{name} has {shape}" for name, shape in leading.items())
+        raise ValueError(f"the leading axes must match, but {shapes}") from None
+
+
+def duality_gap(payoffs: Any, row: ArrayLike, col: ArrayLike) -> Any:
+    """How much both players together could gain by best responding; 0 at an equilibrium.
+
+    `row` and `col` are mixed strategies, and the result is a float. With leading axes, such as a
+    `Result`'s runs, it is an array. A stack of games goes with their first axis.
+    """
+    matrix = read_payoffs(payoffs, stack=True).matrix
+    x, y = distributions("row", row, matrix.shape[-2]), distributions("col", col, matrix.shape[-1])
+    # The gap ignores a common offset, which would only cost precision.
+    low, high = matrix.min((-2, -1), keepdims=True), matrix.max((-2, -1), keepdims=True)
+    matrix = matrix - np.clip(0.0, low, high)
+    if matrix.ndim == 3:
+        matrix = np.expand_dims(matrix, tuple(range(1, max(x.ndim, y.ndim) - 1)))
+    _check_broadcast(payoffs=matrix.shape[:-2], row=x.shape[:-1], col=y.shape[:-1])
+    bounds = value_bounds(matrix, x, y)
+    gap = np.maximum(bounds[..., 1] - bounds[..., 0], 0.0)
+    return gap if gap.ndim else float(gap)
+
+
+def energy(y_row: ArrayLike, y_col: ArrayLike) -> Any:
+    """The energy ``max(y_row) + max(y_col)`` of a dual vector, taken along the last axis."""
+    duals = {"y_row": real_array("y_row", y_row), "y_col": real_array("y_col", y_col)}
+    for name, dual in duals.items():
+        if dual.ndim == 0 or dual.shape[-1] == 0:
+            raise ValueError(f"{name} has shape {dual.shape}; it needs one entry per action")
+    _check_broadcast(**{name: dual.shape[:-1] for name, dual in duals.items()})
+    total = duals["y_row"].max(axis=-1) + duals["y_col"].max(axis=-1)
+    return total if total.ndim else float(total)

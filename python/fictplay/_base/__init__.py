@@ -1,0 +1,1 @@
+"""What every layer needs: checks on arguments, atomic files, extras and progress."""

@@ -1,0 +1,10 @@
+"""Read games from files.
+
+Bytes become a `Table` of text cells (`delimited`, `xlsx`), which loses its titles and margins
+(`trimming`), then its labels (`labels`), and what is left is parsed (`payoffs`). The `nfg` and
+`npy` formats declare their own layout.
+"""
+
+from fictplay._game.read.formats import read_game
+
+__all__ = ["read_game"]

@@ -1,0 +1,162 @@
+"""Decide whether a table's first row and first column are labels or payoffs."""
+
+from __future__ import annotations
+
+import re
+from dataclasses import replace
+
+from fictplay._game.read.errors import excerpt
+from fictplay._game.read.options import Options
+from fictplay._game.read.table import Row, Table, is_number, is_text
+
+_SUMMARY = re.compile(r"|(grand |row |column )?(total|sum|mean|average|avg)s?:?", re.IGNORECASE)
+
+
+def restore_corner(table: Table, options: Options) -> Table:
+    """Add the corner cell that R and space-aligned tables leave out of the header."""
+    first, *others = table.rows
+    if not others or len(first.cells) == len(others[0].cells):
+        return table
+    side = [row.cells[0] for row in others]
+    header = options.col_labels or _is_words(first.cells) or _counts(first.cells)
+    labelled = options.row_labels or _is_words(side) or _counts(side)
+    if header and labelled and False not in (options.row_labels, options.col_labels):
+        return replace(table, rows=[Row(first.line, ["", *first.cells]), *others])
+    if is_text(first.cells[0]) and not labelled and others[0].line > first.line + 1:
+        return replace(table, rows=others)  # Words set apart from bare numbers are a title.
+    raise table.error(
+        first,
+        len(first.cells),
+        "this line is one cell shorter than the next; add the cell, or pass row_labels=True, "
+        f"col_labels=True if it is a header with no corner, or skip_lines={first.line} for a title",
+    )
+
+
+def find_labels(table: Table, options: Options) -> tuple[bool, bool]:
+    """Return whether the rows, and whether the columns, have labels."""
+    by_row, by_col = _evident_labels(table, options.row_labels, options.col_labels)
+    # An edge that is still open holds numbers. They are payoffs unless there is cause for doubt.
+    if by_col is None:
+        _check_first_row(table, left=int(bool(by_row)))
+    if by_row is None:
+        _check_first_column(table, top=int(bool(by_col)))
+    _check_for_summaries(
+        table, bool(by_row and not options.row_labels), bool(by_col and not options.col_labels)
+    )
+    return bool(by_row), bool(by_col)
+
+
+def _evident_labels(
+    table: Table, by_row: bool | None, by_col: bool | None
+) -> tuple[bool | None, bool | None]:
+    """Settle what words and the corner cell can settle, and leave the rest as None."""
+    corner, *top = table.rows[0].cells
+    side = [row.cells[0] for row in table.rows[1:]]
+    if by_row is None and _is_words(side) and (by_col or not is_number(corner)):
+        by_row = True
+    if by_col is None and _is_words(top) and (by_row or not is_number(corner)):
+        by_col = True
+    if corner and not is_text(corner):
+        return by_row, by_col
+
+    # The corner is no payoff, so it belongs to some labels; if it is empty, to both.
+    if by_row is None and by_col is None:
+        if top and side:
+            _check_numeric_labels(table, top, side)
+        return bool(top), bool(side)
+    if (not corner and (by_row or by_col)) or (corner and False in (by_row, by_col)):
+        return by_row is not False, by_col is not False
+    return by_row, by_col
+
+
+def _check_numeric_labels(table: Table, top: list[str], side: list[str]) -> None:
+    """Numbers along both edges are labels if they count up, or if the edges are alike."""
+    alike = top == side and len(set(top)) == len(top) > 1
+    diagonal = [row.cells[i] for i, row in enumerate(table.rows[: len(top) + 1])]
+    if any(diagonal) and (alike or (_counts(top) and _counts(side))):
+        return
+    corner = diagonal[0]
+    found = f"{excerpt(corner)} is not a number" if corner else "the cell is empty"
+    mend = "correct the cell" if corner else "pass row_labels=False, col_labels=False, empty=0"
+    raise table.error(
+        table.rows[0],
+        0,
+        f"{found}, but there are numbers beside and below it; pass row_labels=True, "
+        f"col_labels=True if they are labels, or {mend} if they are payoffs",
+    )
+
+
+def _check_first_row(table: Table, left: int) -> None:
+    grid = [row.cells[left:] for row in table.rows]
+    may_count = len(grid) > 1 and (left == 1 or grid[0][0] == "0")
+    if doubt := _doubt(grid[0], grid, may_count):
+        raise table.error(
+            table.rows[0],
+            left + doubt[0],
+            f"the first row {doubt[1]}; pass col_labels=True if it names the columns, or "
+            "col_labels=False if it holds payoffs",
+        )
+
+
+def _check_first_column(table: Table, top: int) -> None:
+    grid = [row.cells for row in table.rows[top:]]
+    # Row numbers seldom come without a header, and many small games begin with 0 over 1.
+    may_count = len(table.rows[0].cells) > 1 and (top == 1 or (len(grid) > 2 and grid[0][0] == "0"))
+    if doubt := _doubt([cells[0] for cells in grid], grid, may_count):
+        raise table.error(
+            table.rows[top + doubt[0]],
+            0,
+            f"the first column {doubt[1]}; pass row_labels=True if it names the rows, or "
+            "row_labels=False if it holds payoffs",
+        )
+
+
+def _doubt(edge: list[str], grid: list[list[str]], may_count: bool) -> tuple[int, str] | None:
+    """Return where and why an edge of a grid of supposed payoffs might be labels."""
+    for index, cell in enumerate(edge):
+        if is_text(cell):
+            return index, f"has the text {excerpt(cell)} among numbers"
+    if not (edge and may_count and _counts(edge)) or _is_symmetric(grid):
+        return None
+    square_without_edge = len(edge) * (len(edge) + 1) == len(grid) * len(grid[0])
+    if edge[0] == "0" or len(edge) > 2 or (len(edge) == 2 and square_without_edge):
+        return 0, f"counts up from {edge[0]}, as default labels do"
+    return None
+
+
+def _check_for_summaries(table: Table, check_rows: bool, check_cols: bool) -> None:
+    """A total at the end of a table, named or not, would otherwise be played as an action."""
+    first, last = table.rows[0], table.rows[-1]
+    if check_rows and _SUMMARY.fullmatch(last.cells[0]):
+        raise table.error(
+            last,
+            0,
+            f"a last row labelled {last.cells[0]!r} may be a summary; leave it out with "
+            f"skip_lines=[{last.line}], or pass row_labels=True if it is an action",
+        )
+    if check_cols and _SUMMARY.fullmatch(first.cells[-1]):
+        index = len(first.cells) - 1
+        raise table.error(
+            first,
+            index,
+            f"a last column labelled {first.cells[-1]!r} may be a summary; leave it out with "
+            f"skip_columns=[{table.columns[index]}], or pass col_labels=True if it is an action",
+        )
+
+
+def _is_words(cells: list[str]) -> bool:
+    return any(map(is_text, cells)) and not any(map(is_number, cells))
+
+
+def _counts(cells: list[str]) -> bool:
+    """Whether the cells run 0, 1, 2, ... or 1, 2, 3, ..., as default labels do."""
+    return any(cells == [str(start + i) for i in range(len(cells))] for start in (0, 1))
+
+
+def _is_symmetric(grid: list[list[str]]) -> bool:
+    """Whether the grid has a constant diagonal and, signs aside, equals its transpose."""
+    sizes = [tuple(cell.lstrip("-") for cell in cells) for cells in grid]
+    return (
+        sizes == list(zip(*sizes, strict=True))
+        and len({cells[i] for i, cells in enumerate(sizes)}) == 1
+    )

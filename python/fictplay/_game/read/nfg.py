@@ -1,0 +1,152 @@
+"""Read Gambit's strategic-form format, with a payoff list or an outcome list as its body."""
+
+from __future__ import annotations
+
+import re
+from fractions import Fraction
+from itertools import islice
+
+import numpy as np
+
+from fictplay._game.constant_sum import constant_sum_payoffs
+from fictplay._game.game import Game
+from fictplay._game.read.errors import ReadError, excerpt, place_in_text
+from fictplay._game.read.numerals import parse_exact, parse_float
+
+# Commas count as spaces. An unclosed string runs to the end, where the parser reports it.
+_TOKEN = re.compile(r'"[^"\\]*(?:\\.[^"\\]*)*"?|[{}]|[^\s{}",]+', re.DOTALL)
+_ESCAPE = re.compile(r'\\(["\\])')
+_SMALL_INTEGER = re.compile(r"[+-]?[0-9]{1,15}")
+
+_Payoff = int | Fraction | float
+
+
+class _Tokens:
+    def __init__(self, text: str) -> None:
+        self._text = text
+        self._tokens: list[str] = _TOKEN.findall(text)
+        self._next = 0
+
+    def remaining(self) -> int:
+        return len(self._tokens) - self._next
+
+    def peek(self) -> str:
+        return self._tokens[self._next] if self.remaining() else ""
+
+    def error(self, problem: str) -> ReadError:
+        """Blame the next token. Positions are worked out only here, to keep reading fast."""
+        token = next(islice(_TOKEN.finditer(self._text), self._next, None), None)
+        offset = token.start() if token else len(self._text.rstrip())
+        return ReadError(f"{place_in_text(self._text, offset)}: {problem}")
+
+    def unexpected(self, expected: str) -> ReadError:
+        found = excerpt(self.peek()) if self.remaining() else "the end of the file"
+        return self.error(f"expected {expected}, found {found}")
+
+    def accept(self, token: str) -> bool:
+        found = self.peek() == token
+        self._next += found
+        return found
+
+    def expect(self, *choices: str) -> None:
+        if not any(self.accept(choice) for choice in choices):
+            raise self.unexpected(" or ".join(map(repr, choices)))
+
+    def string(self, meaning: str) -> str:
+        token = self.peek()
+        if not token.startswith('"'):
+            raise self.unexpected(f"{meaning} in double quotes")
+        self._next += 1
+        return _ESCAPE.sub(r"\1", token[1:-1])
+
+    def strings(self, meaning: str) -> list[str]:
+        self.expect("{")
+        strings = [self.string(meaning)]
+        while not self.accept("}"):
+            strings.append(self.string(f"'}}' or {meaning}"))
+        return strings
+
+    def integer(self, meaning: str, allowed: range) -> int:
+        token = self.peek()
+        if not _SMALL_INTEGER.fullmatch(token) or int(token) not in allowed:
+            raise self.unexpected(meaning)
+        self._next += 1
+        return int(token)
+
+    def payoff(self) -> _Payoff:
+        """Decimals become floats: programs write them rounded, so their sums are not exact."""
+        token = self.peek()
+        if token in ("", "{", "}"):
+            raise self.unexpected("a payoff for each of the two players")
+        value: _Payoff
+        try:
+            if _SMALL_INTEGER.fullmatch(token):
+                value = int(token)
+            elif "." in token or "e" in token.lower():
+                value = parse_float(token)
+            else:
+                value = parse_exact(token)
+        except ReadError as error:
+            raise self.error(str(error)) from None
+        self._next += 1
+        return value
+
+
+def read_nfg(text: str) -> Game:
+    tokens = _Tokens(text)
+    tokens.expect("NFG")
+    tokens.expect("1")
+    tokens.expect("R", "D")
+    tokens.string("the game's title")
+    players = tokens.strings("a player's name")
+    if len(players) != 2:
+        raise ReadError(f"only two-player games can be played, and this one has {len(players)}")
+    tokens.expect("{")
+    rows, row_labels = _strategies(tokens)
+    cols, col_labels = _strategies(tokens)
+    tokens.expect("}")
+    if tokens.peek().startswith('"'):
+        tokens.string("a comment")
+
+    read_body = _outcome_body if tokens.peek() == "{" else _payoff_body
+    # The row player's strategy varies fastest.
+    cells = np.array(read_body(tokens, rows, cols), dtype=object).reshape(cols, rows, 2)
+    try:
+        payoffs = constant_sum_payoffs(cells[:, :, 0].T, cells[:, :, 1].T)
+    except ValueError as error:
+        raise ReadError(str(error)) from None
+    return Game(payoffs.astype(np.float64), row_labels=row_labels, col_labels=col_labels)
+
+
+def _strategies(tokens: _Tokens) -> tuple[int, list[str] | None]:
+    if tokens.peek() != "{":
+        return tokens.integer("a positive number of strategies", range(1, 10**15)), None
+    names = tokens.strings("a strategy's name")
+    return len(names), names if any(names) else None
+
+
+def _payoff_body(tokens: _Tokens, rows: int, cols: int) -> list[tuple[_Payoff, _Payoff]]:
+    _check_size(tokens, rows, cols, 2, "payoffs")
+    return [(tokens.payoff(), tokens.payoff()) for _ in range(rows * cols)]
+
+
+def _outcome_body(tokens: _Tokens, rows: int, cols: int) -> list[tuple[_Payoff, _Payoff]]:
+    outcomes: list[tuple[_Payoff, _Payoff]] = [(0, 0)]
+    tokens.expect("{")
+    while not tokens.accept("}"):
+        tokens.expect("{")
+        tokens.string("the outcome's name")
+        outcomes.append((tokens.payoff(), tokens.payoff()))
+        tokens.expect("}")
+    _check_size(tokens, rows, cols, 1, "outcome numbers")
+    meaning = f"an outcome number from 0 to {len(outcomes) - 1}"
+    return [outcomes[tokens.integer(meaning, range(len(outcomes)))] for _ in range(rows * cols)]
+
+
+def _check_size(tokens: _Tokens, rows: int, cols: int, per_cell: int, unit: str) -> None:
+    needed = rows * cols * per_cell
+    if tokens.remaining() != needed:
+        raise tokens.error(
+            f"the header declares a {rows}x{cols} game, which needs {needed} {unit}, but the file "
+            f"holds {tokens.remaining()}; correct the header or the list"
+        )

@@ -1,0 +1,1 @@
+"""Play, its results, their storage, and sweeps."""

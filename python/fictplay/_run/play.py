@@ -1,0 +1,108 @@
+"""Plays a simulation into numpy arrays, and hands over what there is if it is interrupted."""
+
+import dataclasses
+import math
+from typing import Any
+
+import numpy as np
+
+from fictplay._base.progress import Progress
+from fictplay._base.types import Floats
+from fictplay._base.unfinished import attach_result
+from fictplay._game.payoffs import Payoffs, read_payoffs
+from fictplay._run.engine import start_batch, trace_fields
+from fictplay._run.result_data import AnyResult, ResultData
+from fictplay._spec.record import recorded_rounds
+from fictplay._spec.settings import Settings, checked_rule
+
+_LARGE_GAME_BYTES = 2**25
+
+
+class Simulation:
+    """A simulation being played, from its start or from an `earlier` result."""
+
+    def __init__(
+        self,
+        payoffs: Payoffs,
+        settings: Settings,
+        starts: tuple[Floats, Floats],
+        threads: int,
+        earlier: ResultData | None = None,
+        source: Any = None,
+    ) -> None:
+        """`source` is the caller's own `payoffs` argument, if the matrix may be their memory."""
+        self._settings, self._starts = settings, starts
+        self._jobs = math.prod(payoffs.matrix.shape[:-2]) * len(settings.runs)
+        self._fields = dict(trace_fields(payoffs.matrix.shape, settings.keep))
+        self._times = recorded_rounds(settings.record, settings.rounds)
+        self._checkpoint = earlier._checkpoint if earlier else None
+        # The engine has its own copy. A large game's second one waits until that is freed.
+        self._source = source if payoffs.matrix.nbytes > _LARGE_GAME_BYTES else None
+        self._payoffs = None
+        if self._source is None:
+            copy = payoffs.matrix if source is None else payoffs.matrix.copy()
+            self._payoffs = payoffs = payoffs._replace(matrix=copy)
+        self._batch = start_batch(payoffs.matrix, settings, starts, self._checkpoint, threads)
+        if earlier is not None:
+            # An interrupted run has the sparser log grid of the horizon it was meant to reach.
+            self._times = self._times[
+                (self._times > earlier.rounds) | np.isin(self._times, earlier.t)
+            ]
+        simultaneous = settings.algorithm != "afp" and settings.dual_init is None
+        if simultaneous and len(self._times) == settings.rounds + 1:
+            # Energy is then regret one round later, which `Result` works out on request.
+            del self._fields["energy"]
+        self._traces = {
+            name: np.empty((self._jobs, len(self._times) * field.size), field.dtype)
+            for name, field in self._fields.items()
+        }
+        if earlier is not None:
+            self._copy_traces(earlier)
+
+    def _copy_traces(self, earlier: ResultData) -> None:
+        count = self._columns_through(earlier.rounds)
+        same = count == len(earlier.t)
+        columns = slice(None) if same else np.searchsorted(earlier.t, self._times[:count])
+        for name, field in self._fields.items():
+            old = getattr(earlier, name).reshape(self._jobs, len(earlier.t), field.size)
+            self._traces[name].reshape(self._jobs, -1, field.size)[:, :count] = old[:, columns]
+
+    def _columns_through(self, round: int) -> int:
+        return int(self._times.searchsorted(round, "right"))
+
+    def play(self, progress: Any, kind: type[AnyResult]) -> AnyResult:
+        first = self._checkpoint[0] + 1 if self._checkpoint else 0
+        total, tiebreak = self._jobs * (self._settings.rounds + 1 - first), self._settings.tiebreak
+        bar = Progress(progress, total, "rounds")
+        rule = checked_rule(tiebreak) if callable(tiebreak) else None
+        try:
+            with bar:
+                self._batch.play(self._times.view(np.uint64), self._traces, rule, bar.update)
+                bar.update(total)
+            result = self._result(kind)
+        except BaseException as stop:
+            attach_result(stop, self._result(kind), "The rounds played so far are")
+            raise
+        assert result is not None
+        return result
+
+    def _result(self, kind: type[AnyResult]) -> AnyResult | None:
+        """Everything up to the checkpoint. If that is short of the end, it is recorded too."""
+        if hasattr(self, "_batch"):
+            self._checkpoint = self._batch.checkpoint or self._checkpoint
+            del self._batch
+        if self._checkpoint is None:
+            return None
+        round, state = self._checkpoint
+        if self._payoffs is None:
+            payoffs = read_payoffs(self._source, stack=True)
+            self._payoffs = payoffs._replace(matrix=payoffs.matrix.copy())
+        count = self._columns_through(round)
+        times, settings = self._times[:count], self._settings
+        traces = {name: self._traces[name][:, : count * f.size] for name, f in self._fields.items()}
+        if round < settings.rounds and not (count and times[-1] == round):
+            times = np.append(times, round)
+            traces = {name: np.hstack([trace, state[name]]) for name, trace in traces.items()}
+        if round < settings.rounds:
+            settings = dataclasses.replace(settings, rounds=round)
+        return kind(self._payoffs, settings, self._starts, times, traces, state)

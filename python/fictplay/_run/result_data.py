@@ -1,0 +1,118 @@
+"""The arrays of a `Result`, apart from the methods that resume, save and show it."""
+
+import functools
+import pickle
+from typing import Any, TypeVar
+
+import numpy as np
+
+from fictplay._base.arrays import frozen
+from fictplay._base.types import Arrays, Floats, Integers, Labels
+from fictplay._game.payoffs import Payoffs, value_bounds
+from fictplay._run.engine import Checkpoint, trace_fields
+from fictplay._spec.settings import LOST_CALLABLE, Settings
+
+
+class ResultData:
+    regret: Floats
+    row_actions: Integers | None = None
+    col_actions: Integers | None = None
+    row_duals: Floats | None = None
+    col_duals: Floats | None = None
+    row_regret: Floats | None = None
+    col_regret: Floats | None = None
+    peak_regret: Floats | None = None
+    row_averages: Floats | None = None
+    col_averages: Floats | None = None
+
+    def __init__(
+        self,
+        payoffs: Payoffs,
+        settings: Settings,
+        starts: tuple[Floats, Floats],
+        times: Integers,
+        traces: Arrays,
+        state: Arrays,
+    ) -> None:
+        self._starts, self._traces = starts, traces
+        self._checkpoint: Checkpoint = settings.rounds, state
+        self.payoffs: Floats = frozen(payoffs.matrix)
+        self.row_labels: Labels = payoffs.row_labels
+        self.col_labels: Labels = payoffs.col_labels
+        self.settings = settings
+        self.t: Integers = frozen(times)
+        runs = (*self.payoffs.shape[:-2], len(settings.runs))
+        fields = trace_fields(self.payoffs.shape, settings.keep)
+        for name, trace in traces.items():
+            setattr(self, name, frozen(trace).reshape(*runs, len(times), *fields[name].shape))
+
+    def _at_the_end(self, name: str, *shape: int) -> Floats:
+        return frozen(self._checkpoint[1][name]).reshape(*self.regret.shape[:-1], *shape)
+
+    # These are worked out on first use, which keeps a small call short.
+
+    @functools.cached_property
+    def row_init(self) -> Floats:
+        return np.broadcast_to(self._starts[0], self.row_strategy.shape)
+
+    @functools.cached_property
+    def col_init(self) -> Floats:
+        return np.broadcast_to(self._starts[1], self.col_strategy.shape)
+
+    @functools.cached_property
+    def row_strategy(self) -> Floats:
+        return self._at_the_end("row_averages", -1)
+
+    @functools.cached_property
+    def col_strategy(self) -> Floats:
+        return self._at_the_end("col_averages", -1)
+
+    @functools.cached_property
+    def value_bounds(self) -> Floats:
+        if self.settings.counted_rounds:
+            return self._at_the_end("value_bounds", 2)
+        # Before AFP's round 2, the averages are the starts.
+        return frozen(value_bounds(self.payoffs[..., None, :, :], self.row_init, self.col_init))
+
+    @functools.cached_property
+    def gap(self) -> Floats:
+        if self.settings.counted_rounds:
+            return frozen(self._at_the_end("regret") / self.settings.counted_rounds)
+        return frozen(self.value_bounds[..., 1] - self.value_bounds[..., 0])
+
+    @functools.cached_property
+    def energy(self) -> Floats:
+        # Only reached where energy is regret one round later; otherwise it is set as a trace.
+        energy = np.zeros(self.regret.shape)
+        energy[..., 1:] = self.regret[..., :-1]
+        return frozen(energy)
+
+    @property
+    def rounds(self) -> int:
+        """The last round played."""
+        return self.settings.rounds
+
+    @property
+    def seed(self) -> int:
+        return self.settings.seed
+
+    @property
+    def _game(self) -> Payoffs:
+        return Payoffs(self.payoffs, self.row_labels, self.col_labels)
+
+    def __getstate__(self) -> tuple[Any, ...]:
+        """In built-in and numpy types, so that a pickle names no private module."""
+        settings = vars(self.settings)
+        try:
+            pickle.dumps(self.settings.tiebreak)
+        except (pickle.PicklingError, AttributeError, TypeError):
+            # A lambda must not cost the caller their traces.
+            settings = settings | {"tiebreak": LOST_CALLABLE}
+        return (*self._game,), settings, self._starts, self.t, self._traces, self._checkpoint[1]
+
+    def __setstate__(self, state: tuple[Any, ...]) -> None:
+        ResultData.__init__(self, Payoffs(*state[0]), Settings(**state[1]), *state[2:])
+
+
+# The modules below `Result` are told which class to make.
+AnyResult = TypeVar("AnyResult", bound=ResultData)

@@ -1,0 +1,201 @@
+"""The `.npz` format of a saved result. docs/long-runs.md describes it."""
+
+import dataclasses
+import json
+import math
+import os
+import tokenize
+import zipfile
+import zlib
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fictplay import _core
+from fictplay._base.arrays import distributions, frozen
+from fictplay._base.atomic import replacing
+from fictplay._base.options import thread_count, whole_number
+from fictplay._base.types import Labels
+from fictplay._core import require_memory
+from fictplay._game.payoffs import read_payoffs
+from fictplay._run.engine import start_batch, trace_fields
+from fictplay._run.result_data import AnyResult, ResultData
+from fictplay._spec.record import read_record, recorded_count
+from fictplay._spec.settings import LOST_CALLABLE, Settings, read_settings
+from fictplay._spec.starts import read_dual_init, read_runs
+
+FORMAT = "fictplay.Result"
+VERSION = 1
+_PLAIN_SETTINGS = ("algorithm", "optimism", "keep", "regularizer", "step_size")
+_SUMMARY = ("row_strategy", "col_strategy", "gap", "value_bounds", "row_init", "col_init")
+_DAMAGE = (
+    zipfile.BadZipFile,
+    zlib.error,
+    tokenize.TokenError,
+    SyntaxError,
+    EOFError,
+    KeyError,
+    NotImplementedError,
+    OSError,
+    OverflowError,
+    RuntimeError,
+    TypeError,
+    ValueError,
+)
+
+
+class _UnreadableError(Exception):
+    """A sound file that is not one this version can read."""
+
+
+def write(result: ResultData, path: str | os.PathLike[str]) -> None:
+    settings, runs = result.settings, result.settings.runs
+    header = {
+        "format": FORMAT,
+        "version": VERSION,
+        "written_by": _core.VERSION,
+        "rounds": settings.rounds,
+        "runs": [runs.start, runs.stop, runs.step],
+        "tiebreak": LOST_CALLABLE if callable(settings.tiebreak) else settings.tiebreak,
+        "record": settings.record if isinstance(settings.record, str) else None,
+        "seed": str(settings.seed),
+        "row_labels": result.row_labels,
+        "col_labels": result.col_labels,
+    } | {name: getattr(settings, name) for name in _PLAIN_SETTINGS}
+    names = ("payoffs", "t", *_SUMMARY, *trace_fields(result.payoffs.shape, settings.keep))
+    arrays: dict[str, Any] = {"header": np.array(json.dumps(header))} | {
+        n: getattr(result, n) for n in names
+    }
+    arrays |= {f"state_{name}": array for name, array in result._checkpoint[1].items()}
+    if not isinstance(settings.record, str):
+        arrays["record"] = settings.record
+    if settings.dual_init is not None:
+        arrays["row_dual_init"], arrays["col_dual_init"] = settings.dual_init
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+def read(path: str | os.PathLike[str], kind: type[AnyResult]) -> AnyResult:
+    with Path(path).expanduser().open("rb") as file:
+        try:
+            if file.read(2) != b"PK":
+                raise _UnreadableError("is not an .npz file; load reads what Result.save writes")
+            with zipfile.ZipFile(file) as archive:
+                result = _read(archive, kind)
+            _check_state(result)
+        except _UnreadableError as error:
+            raise ValueError(f"{path} {error}") from None
+        except _DAMAGE as error:
+            raise ValueError(
+                f"{path} is truncated or damaged ({error}); restore it from a copy, or simulate "
+                "it again"
+            ) from error
+    return result
+
+
+def _array(
+    archive: zipfile.ZipFile, name: str, dtype: type, shape: tuple[int, ...] | None = None
+) -> NDArray[Any]:
+    """One member, whose declared size is checked before anything is allocated."""
+    member = archive.getinfo(f"{name}.npy")
+    with archive.open(member) as file:
+        old = np.lib.format.read_magic(file) == (1, 0)
+        read = np.lib.format.read_array_header_1_0 if old else np.lib.format.read_array_header_2_0
+        found, _, stored = read(file)
+        if stored.type is not dtype or found != (found if shape is None else shape):
+            raise ValueError(f"{name} is {stored} of shape {found}, which does not fit the game")
+        if file.tell() + math.prod(found) * stored.itemsize != member.file_size:
+            raise ValueError(f"{name} does not hold as many values as it declares")
+        require_memory(member.file_size, f"the file's {name}", "load it on a larger machine")
+        file.seek(0)
+        return np.asarray(np.lib.format.read_array(file, allow_pickle=False), dtype, order="C")
+
+
+def _read_header(archive: zipfile.ZipFile) -> dict[str, Any]:
+    header = None
+    if "header.npy" in archive.namelist():
+        header = json.loads(_array(archive, "header", np.str_, ()).item())
+    if not isinstance(header, dict) or header.get("format") != FORMAT:
+        raise _UnreadableError("is not a saved fictplay result; load reads what Result.save writes")
+    if whole_number("version", header["version"], 1) > VERSION:
+        raise _UnreadableError(
+            f"has format version {header['version']}, which is newer than this fictplay's "
+            f"{VERSION}; upgrade fictplay to read it"
+        )
+    return header
+
+
+def _read_settings(archive: zipfile.ZipFile, header: dict[str, Any], shape: Any) -> Settings:
+    duals = None
+    if "row_dual_init.npy" in archive.namelist():
+        duals = [_array(archive, f"{side}_dual_init", np.float64) for side in ("row", "col")]
+    dual_init = read_dual_init(duals, shape)
+    lost = header["tiebreak"] == LOST_CALLABLE
+    settings = read_settings(
+        header["rounds"],
+        runs=read_runs(range(*header["runs"]), list(dual_init or ())),
+        tiebreak="lexicographic" if lost else header["tiebreak"],
+        record=header["record"] or "final",
+        rng=int(header["seed"]),
+        dual_init=dual_init,
+        **{name: header[name] for name in _PLAIN_SETTINGS},
+    )
+    changes: dict[str, Any] = {"tiebreak": LOST_CALLABLE} if lost else {}
+    if header["record"] is None:
+        # An interrupted run's list goes on beyond its last round.
+        changes["record"] = read_record(_array(archive, "record", np.int64), 0, _core.MAX_ROUNDS)
+    return dataclasses.replace(settings, **changes)
+
+
+def _labels(labels: Any, size: int) -> Labels:
+    if labels is not None and len(labels) != size:
+        raise ValueError(f"it has {len(labels)} labels for {size} actions")
+    return None if labels is None else tuple(map(str, labels))
+
+
+def _read(archive: zipfile.ZipFile, kind: type[AnyResult]) -> AnyResult:
+    header = _read_header(archive)
+    game = read_payoffs(_array(archive, "payoffs", np.float64), stack=True)
+    *games, m, n = game.matrix.shape
+    game = game._replace(
+        row_labels=_labels(header["row_labels"], m), col_labels=_labels(header["col_labels"], n)
+    )
+    settings = _read_settings(archive, header, game.matrix.shape)
+    times = np.asarray(read_record(_array(archive, "t", np.int64), 0, settings.rounds))
+    if header["record"] == "all" and len(times) != recorded_count("all", settings.rounds):
+        raise ValueError("t does not hold every round")
+    runs = (*games, len(settings.runs))
+    jobs = math.prod(runs)
+    row, col = (
+        frozen(distributions(name, _array(archive, name, np.float64, (*runs, size)), size))
+        for name, size in (("row_init", m), ("col_init", n))
+    )
+    traces = {
+        name: _array(archive, name, field.dtype.type, (*runs, len(times), *field.shape))
+        for name, field in trace_fields((m, n), settings.keep).items()
+    }
+    fields = _core.Needs(settings, (m, n), settings.keep).checkpoint_fields()
+    state = {
+        name: _array(archive, f"state_{name}", dtype.type, (jobs, math.prod(shape)))
+        for name, (dtype, shape) in fields.items()
+    }
+    return kind(game, settings, (row, col), times, traces, state)
+
+
+def _check_state(result: ResultData) -> None:
+    """Works out the last round afresh from the game and the state, and compares the two."""
+    saved, threads = result._checkpoint, thread_count(None)
+    batch = start_batch(result.payoffs, result.settings, result._starts, saved, threads)
+    batch.play(np.empty(0, np.uint64), {}, None, None)
+    assert batch.checkpoint is not None
+    fresh = batch.checkpoint[1]
+    for name, array in fresh.items():
+        if not np.array_equal(array, saved[1][name]):
+            raise ValueError(f"its state does not fit its game: {name} differs")
+    if (
+        result.t[-1] == result.rounds
+        and (result.regret[..., -1].ravel() != fresh["regret"].ravel()).any()
+    ):
+        raise ValueError("its state does not fit its regret trace")

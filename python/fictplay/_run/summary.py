@@ -1,0 +1,63 @@
+"""A result in a few lines, as text and as HTML."""
+
+import html
+
+import numpy as np
+
+from fictplay._base.types import Floats, Labels
+from fictplay._run.result_data import ResultData
+
+_SHOWN_ACTIONS = 4
+
+
+def _spread(values: Floats) -> str:
+    if values.size == 1:
+        return f"{values.item():.6g}"
+    return f"mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
+
+
+def describe_strategy(strategy: Floats, labels: Labels, most: int = _SHOWN_ACTIONS) -> str:
+    """The `most` likeliest actions, with their probabilities."""
+    order = [k for k in np.argsort(-strategy, kind="stable") if strategy[k] >= 5e-4]
+    shown = [f"{labels[k] if labels else k}: {strategy[k]:.3f}" for k in order[:most]]
+    return ", ".join(shown + [f"and {len(order) - most} more"] * (len(order) > most))
+
+
+def _title(result: ResultData) -> str:
+    *games, m, n = result.payoffs.shape
+    runs = len(result.settings.runs)
+    played = f"{games[0]:,} {m}×{n} games" if games else f"a {m}×{n} game"
+    return (
+        f"{result.settings.name} on {played}, {result.rounds:,} rounds, "
+        f"{runs:,} run{'s' * (runs != 1)}"
+    )
+
+
+def _rows(result: ResultData) -> list[tuple[str, str]]:
+    rows = [
+        ("regret", _spread(result._checkpoint[1]["regret"])),
+        ("gap", _spread(result.gap)),
+    ]
+    if result.payoffs.ndim == 2:
+        low, high = result.value_bounds[:, 0].max(), result.value_bounds[:, 1].min()
+        rows += [
+            ("value", f"between {low:.6g} and {high:.6g}"),
+            ("row plays", describe_strategy(result.row_strategy.mean(0), result.row_labels)),
+            ("col plays", describe_strategy(result.col_strategy.mean(0), result.col_labels)),
+        ]
+    kept = f", with {', '.join(result.settings.keep)}" if result.settings.keep else ""
+    recorded = f"{len(result.t):,} round{'s' * (len(result.t) != 1)}{kept}"
+    return [*(row for row in rows if row[1]), ("recorded", recorded), ("seed", str(result.seed))]
+
+
+def as_lines(result: ResultData) -> list[str]:
+    return [_title(result), *(f"  {name:<10} {value}" for name, value in _rows(result))]
+
+
+def as_html(result: ResultData) -> str:
+    left = 'style="text-align:left"'
+    rows = "".join(
+        f"<tr><th {left}>{name}</th><td {left}>{html.escape(value)}</td></tr>"
+        for name, value in _rows(result)
+    )
+    return f"<div><strong>{html.escape(_title(result))}</strong><table>{rows}</table></div>"

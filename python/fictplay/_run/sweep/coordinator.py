@@ -1,0 +1,153 @@
+"""`sweep`: checks everything, runs what is missing, and keeps what finishes."""
+
+import os
+from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING, Any, Literal
+
+from numpy.typing import ArrayLike
+
+from fictplay._base.options import thread_count, whole_number
+from fictplay._base.progress import Progress
+from fictplay._base.types import Arrays, Integers, Seed
+from fictplay._base.unfinished import add_note, attach_result
+from fictplay._run.sweep import shards
+from fictplay._run.sweep.games import read_games
+from fictplay._run.sweep.plan import Plan, read_plan
+from fictplay._run.sweep.table import Table
+from fictplay._run.sweep.variants import read_variants
+from fictplay._spec.settings import read_seed
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from fictplay._run.sweep.folder import Folder
+
+
+def sweep(
+    games: Any,
+    rounds: int | float,
+    *,
+    algorithm: str | Iterable[str] = "ofp",
+    optimism: float | Iterable[float] | None = None,
+    tiebreak: str | Iterable[str] = "lexicographic",
+    regularizer: str | Iterable[str | None] | None = None,
+    step_size: float | Iterable[float] | None = None,
+    init: str | Sequence[Any] = "random",
+    runs: int | range | None = None,
+    record: str | Sequence[int] | Integers = "final",
+    keep: str | Iterable[str] = (),
+    rng: Seed = None,
+    dual_init: tuple[ArrayLike, ArrayLike] | None = None,
+    executor: Any = None,
+    folder: str | os.PathLike[str] | None = None,
+    shard_size: int | None = None,
+    threads: int | None = None,
+    progress: bool | Literal["auto"] = "auto",
+) -> "pd.DataFrame":
+    """Simulate every combination of games, settings and runs, and return one tidy table.
+
+    Each number is the one that `simulate` gives for the same arguments and seed, whatever the
+    executor, shard size or threads.
+
+    Parameters
+    ----------
+    games
+        A dict of named games, a list or stack of games, or one game. Shapes may differ.
+    rounds, init, runs, record, keep, dual_init
+        As in `simulate`, and shared by every combination. Only the last round is recorded by
+        default. `keep` takes "actions", "players" and "peak".
+    algorithm, optimism, tiebreak, regularizer, step_size
+        As in `simulate`, each one value or a list. `optimism` varies only "ofp", `tiebreak` only
+        unregularised play, and `step_size` only regularised play. A tiebreak cannot be a function.
+    rng
+        A seed, SeedSequence or Generator. With None, a folder's own seed is used if it has one.
+    executor
+        A `concurrent.futures.Executor` or a Dask Client. By default shards run in this process.
+    folder
+        Where finished shards are stored. The same call then computes only what is missing.
+    shard_size
+        At most this many runs in a shard. By default a shard takes up to a few seconds.
+    threads
+        Threads for each shard. By default 1 on an executor, and otherwise every core.
+    progress
+        "auto" shows a bar after a second, in a terminal or notebook. True and False force it.
+
+    Returns
+    -------
+    pandas.DataFrame
+        A row per game, setting, run and recorded round. ``table.attrs["seed"]`` is the seed.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. Its `result` attribute is the table of the runs that finished. So is that of
+        the error from a shard that fails.
+
+    Examples
+    --------
+    >>> from fictplay import games, sweep
+    >>> table = sweep(games.identity(15), 10_000, algorithm=["fp", "ofp"], init=(0, 14))
+    >>> float(table.regret[0])
+    174.0
+    """
+    # On use, since concurrent.futures would slow down `import fictplay`.
+    from fictplay._run.sweep.execution import read_executor, run_tasks
+    from fictplay._run.sweep.folder import Folder
+
+    runner = read_executor(executor)
+    if runner is None:
+        threads = thread_count(threads)
+    else:
+        threads = 1 if threads is None else whole_number("threads", threads, 1)
+    size = None if shard_size is None else whole_number("shard_size", shard_size, 1)
+    variants = read_variants(algorithm, optimism, tiebreak, regularizer, step_size)
+    shared = {"init": init, "dual_init": dual_init, "runs": runs, "record": record, "keep": keep}
+    plan = read_plan(read_games(games), variants, rounds, **shared)
+    store = None if folder is None else Folder(folder)
+    plan = plan.with_seed(read_seed(store.seed if store and rng is None else rng))
+    table = Table(plan)
+    if store:
+        store.load(plan, table)
+    todo = shards.cut(plan, table.missing, size, threads)
+    for shard in todo:
+        shards.check_fits_memory(plan, shard)
+    bar = Progress(progress, sum(map(len, todo)), "runs")
+    if store and todo:
+        store.prepare()
+    tasks = ((s, (shards.arguments(plan, s, threads), list(plan.traces))) for s in todo)
+    try:
+        with bar:
+            collector = _Collector(plan, table, store, bar)
+            run_tasks(runner, tasks, collector, ours=runner is not executor)
+        return table.to_pandas()
+    except BaseException as stop:
+        _attach_finished_work(stop, table, store)
+        raise
+
+
+class _Collector:
+    def __init__(self, plan: Plan, table: Table, folder: "Folder | None", bar: Progress) -> None:
+        self._plan, self._table, self._folder, self._bar = plan, table, folder, bar
+        self._done = 0
+
+    def finished(self, shard: range, traces: Arrays) -> None:
+        # The table first, so that a full disk does not lose the shard.
+        self._table.add(shard, traces)
+        if self._folder:
+            self._folder.store(shard, traces)
+        self._done += len(shard)
+        self.tick()
+
+    def failed(self, shard: range, error: BaseException) -> None:
+        add_note(error, f"The sweep stopped at {shards.describe(self._plan, shard)}.")
+
+    def tick(self) -> None:
+        self._bar.update(self._done)
+
+
+def _attach_finished_work(stop: BaseException, table: Table, folder: "Folder | None") -> None:
+    jobs = len(table.missing)
+    finished = f"{jobs - table.missing.sum():,} of {jobs:,} runs finished. Their table is"
+    attach_result(stop, table.to_pandas(), finished)
+    if folder:
+        add_note(stop, f"The same call goes on from what is in {folder.path}.")

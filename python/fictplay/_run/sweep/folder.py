@@ -1,0 +1,162 @@
+"""The folder that holds a sweep's finished shards. docs/sweeps.md describes its format."""
+
+import io
+import json
+import os
+import re
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from fictplay import _core
+from fictplay._base.atomic import PARTIAL_SUFFIX, replacing
+from fictplay._base.options import show
+from fictplay._base.types import Arrays
+from fictplay._run.sweep.manifest import Description, describe_sweep, differences, sweep_id
+from fictplay._run.sweep.plan import Plan
+from fictplay._run.sweep.table import Table
+
+FORMAT = "fictplay.sweep"
+VERSION = 1
+MANIFEST = "sweep.json"
+_SHARD = re.compile(r"jobs-([0-9]+)-([0-9]+)\.npz")
+# What a killed write, a file browser or a network file system leaves behind.
+_LITTER = re.compile(
+    rf"\.[0-9a-f]+{re.escape(PARTIAL_SUFFIX)}|\.DS_Store|\._.*|\.nfs[0-9a-f]+"
+    r"|\.ipynb_checkpoints|Thumbs\.db|desktop\.ini"
+)
+
+
+class Folder:
+    """Nothing is written before `prepare`, so a folder that is refused is never altered."""
+
+    def __init__(self, path: Any) -> None:
+        if not isinstance(path, str | os.PathLike):
+            raise TypeError(f"folder must be a path or None, not {show(path)}")
+        if path == "":
+            raise ValueError("folder is an empty string; name a folder, or pass None")
+        self.path = Path(path).expanduser().absolute()
+        if self.path.exists() and not self.path.is_dir():
+            raise NotADirectoryError(f"folder {self.path} is a file; name a new or empty folder")
+        entries = sorted(self.path.iterdir()) if self.path.exists() else []
+        files = [entry for entry in entries if not _LITTER.fullmatch(entry.name)]
+        if foreign := [file.name for file in files if not _is_ours(file)]:
+            raise self._refusal(
+                f"holds files that are no part of a sweep: {show(foreign)}", "move them out"
+            )
+        self._shards = [file for file in files if file.name != MANIFEST]
+        self._damaged: list[Path] = []
+        self._stored = self._read_manifest() if len(files) > len(self._shards) else None
+        if self._shards and self._stored is None:
+            raise self._refusal(f"holds shards but no {MANIFEST}", "restore that file")
+
+    @property
+    def seed(self) -> int | None:
+        return None if self._stored is None else int(self._stored["seed"])
+
+    def _refusal(self, cause: str, fix: str) -> ValueError:
+        return ValueError(f"folder {self.path} {cause}; {fix}, or choose another folder")
+
+    def _read_manifest(self) -> Description:
+        data = (self.path / MANIFEST).read_bytes()
+        try:
+            manifest = json.loads(data)
+            ours = manifest["format"] == FORMAT
+            newer = ours and manifest["version"] > VERSION
+            sound = ours and not newer and sweep_id(manifest["sweep"]) == manifest["id"]
+        except (ValueError, KeyError, TypeError, RecursionError):
+            newer = sound = False
+        if newer:
+            raise self._refusal(
+                f"has format version {manifest['version']}, which is newer than this "
+                f"fictplay's {VERSION}",
+                "upgrade fictplay",
+            )
+        if not sound:
+            raise self._refusal(
+                f"has a {MANIFEST} that is damaged, edited or not fictplay's", "restore that file"
+            )
+        description: Description = manifest["sweep"]
+        return description
+
+    def load(self, plan: Plan, table: Table) -> None:
+        """Adds every sound shard to `table`, if the folder is this plan's."""
+        self._plan, self._description = plan, describe_sweep(plan)
+        if self._stored is not None:
+            if found := differences(self._stored, self._description):
+                raise self._refusal(
+                    f"holds a different sweep: {'; '.join(found)}", "pass the same arguments"
+                )
+            self._description = self._stored
+        self._id = sweep_id(self._description)
+        for file in self._shards:
+            arrays = _read_arrays(file)
+            if arrays and str(arrays.get("id")) != self._id:
+                raise self._refusal(
+                    f"holds {file.name}, which is no shard of this sweep", "move it out"
+                )
+            if (shard := self._jobs_in(arrays)) is None:
+                self._damaged.append(file)
+            else:
+                table.add(shard, arrays)
+
+    def _jobs_in(self, arrays: Arrays) -> range | None:
+        plan, jobs = self._plan, arrays.get("jobs", np.empty(0))
+        if jobs.shape != (2,) or jobs.dtype.kind != "i":
+            return None
+        start, stop = jobs.tolist()
+        shape = (stop - start, len(plan.times))
+        fits = all(name in arrays and arrays[name].shape == shape for name in plan.traces)
+        return range(start, stop) if fits and 0 <= start < stop <= plan.jobs else None
+
+    def prepare(self) -> None:
+        """Makes the folder ready to store shards."""
+        self.path.mkdir(parents=True, exist_ok=True)
+        if not os.access(self.path, os.W_OK):
+            raise PermissionError(f"folder {self.path} is read-only; allow writing, or copy it")
+        if self._stored is None:
+            manifest = {
+                "format": FORMAT,
+                "version": VERSION,
+                "written_by": _core.VERSION,
+                "id": self._id,
+                "sweep": self._description,
+            }
+            with replacing(self.path / MANIFEST) as file:
+                file.write(json.dumps(manifest, indent=1).encode() + b"\n")
+        if self._damaged:
+            names = show([file.name for file in self._damaged])
+            warnings.warn(f"computing damaged shards in {self.path} again: {names}", stacklevel=3)
+        for damaged in self._damaged:
+            damaged.unlink(missing_ok=True)
+
+    def store(self, shard: range, traces: Arrays) -> None:
+        digits = len(str(self._plan.jobs))
+        name = f"jobs-{shard.start:0{digits}}-{shard.stop:0{digits}}.npz"
+        arrays: dict[str, Any] = {
+            "id": np.array(self._id),
+            "jobs": np.array([shard.start, shard.stop], np.int64),
+            "t": self._plan.times,
+            **traces,
+        }
+        with replacing(self.path / name) as file:
+            np.savez(file, **arrays)
+
+
+def _is_ours(file: Path) -> bool:
+    return file.is_file() and (file.name == MANIFEST or bool(_SHARD.fullmatch(file.name)))
+
+
+def _read_arrays(file: Path) -> Arrays:
+    """The arrays in an `.npz`, or none if it is damaged."""
+    # Outside the `try`: a file that cannot be opened just now may be sound.
+    data = file.read_bytes()
+    try:
+        with np.load(io.BytesIO(data), allow_pickle=False) as archive:
+            return {} if archive.zip.testzip() else dict(archive)
+    except MemoryError:
+        raise
+    except Exception:  # zipfile and numpy raise a dozen kinds of error at damaged bytes.
+        return {}

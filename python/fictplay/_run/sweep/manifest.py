@@ -1,0 +1,87 @@
+"""Describes a sweep in JSON's types, and says how two descriptions differ."""
+
+import hashlib
+import json
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from fictplay._base.options import show
+from fictplay._run.sweep.plan import Plan
+
+Description: TypeAlias = dict[str, Any]
+
+_LISTED_ROUNDS = 20
+
+
+def describe_sweep(plan: Plan) -> Description:
+    """All that decides the table. Old folders are matched against this, so it must not change."""
+    settings, runs, times = plan.settings, plan.settings.runs, plan.times
+    games = zip(plan.names, plan.matrices, strict=True)
+    return {
+        "games": [{"name": name} | _fingerprint(matrix) for name, matrix in games],
+        "variants": [variant._asdict() for variant in plan.variants],
+        "rounds": settings.rounds,
+        "runs": [runs.start, runs[-1] + 1, runs.step if len(runs) > 1 else 1],
+        "init": [_fingerprint(side) if np.ndim(side) else side for side in plan.init],
+        "dual_init": settings.dual_init and [_fingerprint(side) for side in settings.dual_init],
+        "record": times.tolist() if len(times) <= _LISTED_ROUNDS else _fingerprint(times),
+        "keep": list(settings.keep),
+        "seed": str(settings.seed),
+    }
+
+
+def sweep_id(description: Description) -> str:
+    return hashlib.sha256(json.dumps(description, sort_keys=True).encode()).hexdigest()
+
+
+def _fingerprint(array: Any) -> Description:
+    # Adding zero turns -0.0 into 0.0.
+    data = np.ascontiguousarray(array + 0, f"<{array.dtype.kind}8")
+    return {"shape": list(array.shape), "sha256": hashlib.sha256(data.data).hexdigest()}
+
+
+def differences(stored: Description, asked: Description) -> list[str]:
+    """What the folder has that the call does not, in terms of the arguments of `sweep`."""
+    found = []
+    for key, here in asked.items():
+        there = stored[key]
+        if there == here:
+            continue
+        if key == "games":
+            found.append(_games_difference(there, here))
+        elif key == "variants":
+            found += _variants_differences(there, here)
+        elif key == "runs":
+            found.append(_contrast(key, range(*there), range(*here)))
+        elif key == "seed":
+            found.append(f"rng is {there} there and {here} here")
+        elif "sha256" in json.dumps([there, here]):
+            found.append(f"{key} has other values")
+        else:
+            found.append(_contrast(key, there, here))
+    return found
+
+
+def _contrast(name: str, there: Any, here: Any) -> str:
+    return f"{name} is {show(there)} there and {show(here)} here"
+
+
+def _games_difference(there: list[Description], here: list[Description]) -> str:
+    if len(there) != len(here):
+        return _contrast("the number of games", len(there), len(here))
+    old, new = next(pair for pair in zip(there, here, strict=True) if pair[0] != pair[1])
+    if old["name"] != new["name"]:
+        return f"games has {old['name']!r} there in the place of {new['name']!r}"
+    return f"games[{new['name']!r}] has other payoffs"
+
+
+def _variants_differences(there: list[Description], here: list[Description]) -> list[str]:
+    def values(variants: list[Description], name: str) -> list[Any]:
+        # Optimism is given only for OFP.
+        used = (v for v in variants if name != "optimism" or v["algorithm"] == "ofp")
+        return list(dict.fromkeys(variant[name] for variant in used))
+
+    axes = ((name, values(there, name), values(here, name)) for name in here[0])
+    found = [_contrast(name, old, new) for name, old, new in axes if old != new]
+    return found or ["the settings are combined differently"]

@@ -1,0 +1,128 @@
+"""A sweep's arguments, checked: everything that decides its table."""
+
+import dataclasses
+import functools
+from typing import Any
+
+import numpy as np
+
+from fictplay._base.types import Floats, Integers
+from fictplay._core import require_memory
+from fictplay._run.engine import start_batch, trace_fields
+from fictplay._run.sweep.games import Name, blaming
+from fictplay._spec.record import recorded_count, recorded_rounds
+from fictplay._spec.settings import Settings, Variant, read_settings
+from fictplay._spec.starts import draw_starts, for_runs, read_dual_init, read_init, read_runs
+
+# A row of the table without kept traces, twice over while it is being assembled.
+_BYTES_PER_ROW = 2 * 8 * 11
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Plan:
+    """A job is one run of one variant on one game. Jobs count by variant, then game, then run."""
+
+    names: list[Name]
+    matrices: list[Floats]
+    variants: list[Variant]
+    # What the variants share. Its algorithm and other varied settings mean nothing.
+    settings: Settings
+    # Each side is "random", "uniform", an action, a vector, or a vector for each of the runs.
+    init: tuple[Any, Any]
+
+    @property
+    def jobs(self) -> int:
+        return len(self.variants) * len(self.matrices) * len(self.settings.runs)
+
+    @functools.cached_property
+    def times(self) -> Integers:
+        return recorded_rounds(self.settings.record, self.settings.rounds)
+
+    @functools.cached_property
+    def traces(self) -> dict[str, np.dtype[Any]]:
+        """The name and dtype of each value that a job has per recorded round."""
+        return {
+            name: field.dtype for name, field in trace_fields((1, 1), self.settings.keep).items()
+        }
+
+    def locate(self, job: int) -> tuple[int, int, int]:
+        """The positions of a job's variant, game and run."""
+        rest, run = divmod(job, len(self.settings.runs))
+        return *divmod(rest, len(self.matrices)), run
+
+    def with_seed(self, seed: int) -> "Plan":
+        return dataclasses.replace(self, settings=dataclasses.replace(self.settings, seed=seed))
+
+
+def read_plan(
+    games: dict[Name, Floats],
+    variants: list[Variant],
+    rounds: Any,
+    *,
+    init: Any,
+    dual_init: Any,
+    runs: Any,
+    record: Any,
+    keep: Any,
+) -> Plan:
+    """The plan, with a seed of 0 until `with_seed` gives it one."""
+    starts = {}
+    for name, matrix in games.items():
+        if matrix.shape not in starts:
+            with blaming(f"games[{name!r}]"):
+                starts[matrix.shape] = read_init(init, matrix.shape)
+                duals = read_dual_init(dual_init, matrix.shape)
+    # An array that fits every game reads the same for each, so any one will do.
+    row, col = next(iter(starts.values()))
+    runs = read_runs(runs, [row, col, *(duals or ())])
+    if runs.step < 0:
+        raise ValueError(f"runs must count upwards in a sweep; use {runs[::-1]}")
+    settings = read_settings(
+        rounds,
+        runs=runs,
+        record=record,
+        keep=keep,
+        rng=0,
+        dual_init=duals and (for_runs(duals[0], runs), for_runs(duals[1], runs)),
+        **variants[0]._asdict(),
+    )
+    sides = (init, init) if isinstance(init, str) else init
+    canonical = _canonical_start(sides[0], row, runs), _canonical_start(sides[1], col, runs)
+    plan = Plan(list(games), list(games.values()), variants, settings, canonical)
+    _check_table(plan)
+    for name, matrix in games.items():
+        with blaming(f"games[{name!r}]"):
+            _check_playable(plan, matrix, starts[matrix.shape])
+    return plan
+
+
+def _canonical_start(given: Any, start: Floats | None, runs: range) -> Any:
+    if start is None or isinstance(given, str):
+        return given.lower()
+    return for_runs(start, runs) if np.ndim(given) else int(given)
+
+
+def _check_table(plan: Plan) -> None:
+    settings = plan.settings
+    for name in {"duals", "strategies"}.intersection(settings.keep):
+        raise ValueError(
+            f"keep={name!r} has a value per action, which a sweep's table has no place for; "
+            'keep "actions", "players" or "peak", or call simulate'
+        )
+    rows = plan.jobs * recorded_count(settings.record, settings.rounds)
+    require_memory(
+        rows * (_BYTES_PER_ROW + 16 * len(plan.traces)),
+        f"a table of {rows:,} rows",
+        "record fewer rounds, or do the sweep in parts with runs=range(start, stop)",
+    )
+
+
+def _check_playable(plan: Plan, matrix: Floats, starts: Any) -> None:
+    """Only the engine knows if a game's range is too wide, so it is set up without playing."""
+    runs = plan.settings.runs
+    if all(np.ndim(side) < 2 for side in (*plan.init, *(plan.settings.dual_init or ()))):
+        runs = runs[:1]
+    drawn = draw_starts(starts, 0, runs, matrix.shape, 1)
+    for variant in plan.variants:
+        settings = dataclasses.replace(plan.settings, runs=runs, **variant._asdict())
+        start_batch(matrix, settings, drawn, None, 1)

@@ -1,0 +1,54 @@
+"""Gathers finished jobs, and lays them out as a tidy table."""
+
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from fictplay._base.extras import require
+from fictplay._base.types import Arrays
+from fictplay._run.sweep.plan import Plan
+from fictplay._spec.settings import Variant
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+
+class Table:
+    def __init__(self, plan: Plan) -> None:
+        self._pandas = require("pandas", "pandas")
+        self._plan = plan
+        shape = (plan.jobs, len(plan.times))
+        self._traces: Arrays = {name: np.empty(shape, dtype) for name, dtype in plan.traces.items()}
+        self.missing = np.ones(plan.jobs, bool)
+
+    def add(self, shard: range, traces: Arrays) -> None:
+        jobs = slice(shard.start, shard.stop)
+        for name, trace in self._traces.items():
+            trace[jobs] = traces[name]
+        self.missing[jobs] = False
+
+    def to_pandas(self) -> "pd.DataFrame":
+        """A row per finished job and recorded round, ordered by game, variant, run and round."""
+        plan, runs = self._plan, self._plan.settings.runs
+        shape = (len(plan.variants), len(plan.names), len(runs))
+        jobs = np.arange(plan.jobs).reshape(shape).swapaxes(0, 1).ravel()
+        jobs = jobs[~self.missing[jobs]]
+        variant, game, run = np.unravel_index(jobs, shape)
+
+        def per_job(values: Any, positions: Any, dtype: type | None = None) -> Any:
+            return self._pandas.Index(values, dtype).take(positions).repeat(len(plan.times))
+
+        columns = {"game": per_job(plan.names, game)}
+        for name in Variant._fields:
+            values = [getattr(each, name) for each in plan.variants]
+            if any(value is not None for value in values):
+                columns[name] = per_job(values, variant, float if name == "step_size" else None)
+        columns["run"] = per_job(np.array(runs, np.int64), run)
+        columns["t"] = np.tile(plan.times, len(jobs))
+        columns |= {name: trace[jobs].ravel() for name, trace in self._traces.items()}
+        alternating = np.array([each.algorithm == "afp" for each in plan.variants])
+        counted = (plan.times + np.where(alternating, -1, 1)[variant, None]).ravel()
+        columns["gap"] = columns["regret"] / np.where(counted > 0, counted, np.nan)
+        table = self._pandas.DataFrame(columns)
+        table.attrs["seed"] = plan.settings.seed
+        return table

@@ -1,0 +1,184 @@
+"""The settings of a simulation, checked and in canonical form."""
+
+import dataclasses
+import operator
+import os
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from fictplay import _core
+from fictplay._base.options import choice, real_number, show, whole_number
+from fictplay._base.types import Floats, Seed, TieRule
+from fictplay._spec.record import Record, read_record
+
+ALGORITHMS = {
+    "fp": "fp",
+    "ofp": "ofp",
+    "afp": "afp",
+    "standard": "fp",
+    "optimistic": "ofp",
+    "alternating": "afp",
+}
+TIEBREAKS = ("lexicographic", "reverse", "random")
+REGULARIZERS = ("entropy", "euclidean")
+KEEP = ("actions", "duals", "players", "peak", "strategies")
+# Stands for a tiebreak callable that could not be stored.
+LOST_CALLABLE = "callable"
+MAX_OPTIMISM = 1e6
+
+
+class Variant(NamedTuple):
+    """One way to play: arguments of `simulate`, in canonical form."""
+
+    algorithm: str
+    optimism: float
+    tiebreak: str
+    regularizer: str | None
+    step_size: float | None
+
+
+@dataclasses.dataclass(frozen=True, eq=False)
+class Settings:
+    """The arguments of `simulate` that decide a result, apart from the payoffs and the starts."""
+
+    rounds: int
+    algorithm: str
+    optimism: float
+    runs: range
+    tiebreak: str | TieRule
+    record: Record
+    keep: tuple[str, ...]
+    seed: int
+    dual_init: tuple[Floats, Floats] | None
+    regularizer: str | None
+    step_size: float | None
+
+    @property
+    def counted_rounds(self) -> int:
+        """The rounds that averages are over."""
+        return max(self.rounds - 1, 0) if self.algorithm == "afp" else self.rounds + 1
+
+    @property
+    def name(self) -> str:
+        """The algorithm as a legend would name it, such as "OFP"."""
+        usual = self.optimism == (self.algorithm == "ofp")
+        details = [] if usual else [f"α={self.optimism:g}"]
+        if self.regularizer is None:
+            name = self.algorithm.upper()
+        else:
+            name = self.algorithm.upper().replace("FP", "FTRL")
+            details += [self.regularizer, f"η={self.step_size:g}"]
+        return f"{name} ({', '.join(details)})" if details else name
+
+
+def read_settings(
+    rounds: Any,
+    *,
+    algorithm: Any,
+    optimism: Any,
+    runs: range,
+    tiebreak: Any,
+    record: Any,
+    keep: Any,
+    rng: Any,
+    dual_init: tuple[Floats, Floats] | None,
+    regularizer: Any,
+    step_size: Any,
+) -> Settings:
+    rounds = whole_number("rounds", rounds, 0, _core.MAX_ROUNDS)
+    algorithm = read_algorithm(algorithm)
+    tiebreak = read_tiebreak(tiebreak)
+    if regularizer is not None:
+        regularizer = choice("regularizer", regularizer, REGULARIZERS, "None")
+        if step_size is None:
+            raise ValueError("regularizer needs a step_size, for example step_size=0.1")
+        step_size = real_number("step_size", step_size, positive=True)
+        if tiebreak != "lexicographic":
+            raise ValueError("tiebreak has no effect with a regularizer; leave it out")
+    elif step_size is not None:
+        raise ValueError('step_size needs a regularizer; add regularizer="entropy" or "euclidean"')
+    return Settings(
+        rounds=rounds,
+        algorithm=algorithm,
+        optimism=read_optimism(optimism, algorithm, regularizer),
+        runs=runs,
+        tiebreak=tiebreak,
+        record=read_record(record, 0, rounds),
+        keep=_read_keep(keep),
+        dual_init=dual_init,
+        regularizer=regularizer,
+        step_size=step_size,
+        # Last, so that a refused call leaves a Generator untouched.
+        seed=read_seed(rng),
+    )
+
+
+def read_algorithm(algorithm: Any) -> str:
+    return ALGORITHMS[choice("algorithm", algorithm, ALGORITHMS)]
+
+
+def read_tiebreak(tiebreak: Any) -> str | TieRule:
+    if callable(tiebreak):
+        rule: TieRule = tiebreak
+        return rule
+    return choice("tiebreak", tiebreak, TIEBREAKS, "a function f(player, t, tied)")
+
+
+def checked_rule(rule: TieRule) -> TieRule:
+    """`rule`, returning the position of its action among the tied ones."""
+
+    def position(player: int, t: int, tied: tuple[int, ...]) -> int:
+        action = rule(player, t, tied)
+        is_index = hasattr(action, "__index__") and not isinstance(action, bool)
+        if is_index and np.ndim(action) == 0 and operator.index(action) in tied:
+            return tied.index(operator.index(action))
+        raise (ValueError if is_index else TypeError)(
+            f"tiebreak returned {show(action)} for player {player} at round {t}; "
+            f"it must return one of the tied actions {show(tied)}"
+        )
+
+    return position
+
+
+def read_optimism(optimism: Any, algorithm: str, regularizer: str | None = None) -> float:
+    if optimism is None:
+        return float(algorithm == "ofp")
+    alpha = real_number("optimism", optimism)
+    if alpha > MAX_OPTIMISM:
+        raise ValueError(f"optimism must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
+    if algorithm == "afp" and alpha != 0 and regularizer is None:
+        raise ValueError('optimism is for simultaneous play; leave it out with algorithm="afp"')
+    return alpha
+
+
+def _read_keep(keep: Any) -> tuple[str, ...]:
+    if isinstance(keep, tuple) and not keep:
+        return ()
+    if isinstance(keep, str) or not isinstance(keep, Iterable):
+        keep = () if keep is None else (keep,)
+    wanted = {choice("keep", name, KEEP, "a tuple of these") for name in keep}
+    return tuple(name for name in KEEP if name in wanted)
+
+
+def read_seed(rng: Seed) -> int:
+    """An integer that, passed as `rng`, repeats this call's randomness."""
+    if isinstance(rng, int | np.integer) and not isinstance(rng, bool):
+        return whole_number("rng", rng)
+    if rng is None:
+        return int.from_bytes(os.urandom(16), "little")
+    if (
+        isinstance(rng, np.random.SeedSequence)
+        and isinstance(rng.entropy, int)
+        and not rng.spawn_key
+    ):
+        return rng.entropy
+    try:
+        if isinstance(rng, bool):
+            raise TypeError
+        return int.from_bytes(np.random.default_rng(rng).bytes(16), "little")
+    except (TypeError, ValueError):
+        raise TypeError(
+            f"rng must be an integer seed, a SeedSequence, a Generator or None, not {show(rng)}"
+        ) from None

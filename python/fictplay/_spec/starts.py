@@ -1,0 +1,133 @@
+"""Reads `init`, `runs` and `dual_init`, and draws each run's randomness."""
+
+import numbers
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from fictplay import _core
+from fictplay._base.arrays import distributions, frozen, real_array
+from fictplay._base.options import choice, show, whole_number
+from fictplay._base.types import Floats
+
+# A strategy for every run, or per run, or per game and run. None is a random start.
+Start: TypeAlias = Floats | None
+
+_SIDES = ("row", "col")
+_MAX_RUN_NUMBER = 2**63 - 1
+
+
+def _pair(name: str, value: Any, also: str = "") -> tuple[Any, Any]:
+    is_sequence = isinstance(value, list | tuple) or np.ndim(value) > 0
+    if not is_sequence or len(value) != 2:
+        error = ValueError if is_sequence else TypeError
+        raise error(f"{name} must be {also}a pair (row, col), not {show(value)}")
+    return value[0], value[1]
+
+
+def read_init(init: Any, shape: tuple[int, ...]) -> tuple[Start, Start]:
+    if isinstance(init, str):
+        init = (choice("init", init, ("random", "uniform"), "a pair (row, col)"),) * 2
+    row, col = _pair("init", init, '"random", "uniform" or ')
+    return _read_start("init[0]", row, shape, 0), _read_start("init[1]", col, shape, 1)
+
+
+def _read_start(name: str, start: Any, shape: tuple[int, ...], side: int) -> Start:
+    size = shape[side - 2]
+    if isinstance(start, str):
+        kind = choice(name, start, ("random", "uniform"), "an action, or probabilities")
+        return None if kind == "random" else np.full(size, 1 / size)
+    if isinstance(start, numbers.Number) or getattr(start, "ndim", None) == 0:
+        action = whole_number(f"{name}, the {_SIDES[side]} action,", start, 0, size - 1)
+        return np.eye(1, size, action).ravel()
+    return _check_leading_axes(name, distributions(name, start, size), shape)
+
+
+def read_dual_init(dual_init: Any, shape: tuple[int, ...]) -> tuple[Floats, Floats] | None:
+    if dual_init is None:
+        return None
+    duals = []
+    for side, value in enumerate(_pair("dual_init", dual_init)):
+        name, size = f"dual_init[{side}]", shape[side - 2]
+        dual = real_array(name, value).copy()
+        if dual.shape[-1:] != (size,):
+            raise ValueError(
+                f"{name} has shape {dual.shape}, but the player has {size} actions; "
+                "give one number for each"
+            )
+        duals.append(frozen(_check_leading_axes(name, dual, shape)))
+    return duals[0], duals[1]
+
+
+def _check_leading_axes(name: str, array: Floats, shape: tuple[int, ...]) -> Floats:
+    if array.size == 0 or (array.ndim > 2 and array.shape[:-2] != shape[:-2]):
+        forms = "(actions,) or (runs, actions)"
+        forms += f" or ({shape[0]}, runs, actions)" if len(shape) == 3 else ""
+        raise ValueError(f"{name} has shape {array.shape}; it must be {forms}, with 1 run or more")
+    return array
+
+
+def _given_runs(array: Start) -> int:
+    return 1 if array is None or array.ndim == 1 else array.shape[-2]
+
+
+def read_runs(runs: Any, arrays: list[Start]) -> range:
+    """The run numbers. `arrays` are the starts and dual vectors, which may have a row per run."""
+    counts = sorted({_given_runs(array) for array in arrays} - {1})
+    if len(counts) > 1:
+        raise ValueError(
+            f"init and dual_init must agree on the number of runs, but their arrays have "
+            f"{' and '.join(map(str, counts))} rows"
+        )
+    if runs is None:
+        return range(counts[0] if counts else 1)
+    if not isinstance(runs, range):
+        wanted = range(whole_number("runs", runs, 1, _MAX_RUN_NUMBER))
+    else:
+        wanted = runs
+        if not runs or not 0 <= min(runs[0], runs[-1]) <= max(runs[0], runs[-1]) < _MAX_RUN_NUMBER:
+            raise ValueError(f"runs must be a non-empty range of numbers from 0 up, not {runs}")
+        if counts and max(runs[0], runs[-1]) < counts[0]:
+            return runs
+    if counts and counts[0] != len(wanted):
+        raise ValueError(
+            f"runs asks for {len(wanted):,} runs, but init or dual_init has {counts[0]:,} rows; "
+            "leave runs out, or give a row for each run"
+        )
+    return wanted
+
+
+def for_runs(array: Floats, runs: range) -> Floats:
+    """The rows of `array` for `runs`: by run number, if it has a row for each such number."""
+    if array.ndim == 1 or array.shape[-2] <= max(runs[0], runs[-1], 1):
+        return array
+    return array[..., np.arange(runs.start, runs.stop, runs.step), :]
+
+
+def _draw(
+    seed: int, runs: range, sizes: tuple[int, int], threads: int
+) -> tuple[Floats, Floats, NDArray[np.uint64]]:
+    key = np.random.SeedSequence(seed).generate_state(8).astype("<u4").tobytes()
+    numbers = (runs.start + runs.step * np.arange(len(runs))).astype(np.uint64)
+    return _core.draw_runs(key, numbers, sizes, threads)
+
+
+def draw_starts(
+    starts: tuple[Start, Start], seed: int, runs: range, shape: tuple[int, ...], threads: int
+) -> tuple[Floats, Floats]:
+    row, col = starts
+    if row is not None and col is not None:
+        return for_runs(row, runs), for_runs(col, runs)
+    drawn = _draw(seed, runs, (shape[-2], shape[-1]), threads)
+    return (
+        drawn[0] if row is None else for_runs(row, runs),
+        drawn[1] if col is None else for_runs(col, runs),
+    )
+
+
+def tie_keys(tiebreak: object, seed: int, runs: range, threads: int) -> NDArray[np.uint64]:
+    """Each run's key for random tiebreaks."""
+    if tiebreak != "random":
+        return np.zeros(len(runs), np.uint64)
+    return _draw(seed, runs, (0, 0), threads)[2]

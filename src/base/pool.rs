@@ -1,0 +1,192 @@
+//! Spreads tasks over threads while the calling thread stays in touch with its host.
+
+use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::time::Duration;
+
+use rayon_core::{ThreadPool, ThreadPoolBuilder};
+
+use super::error::{Error, Result};
+use super::os_hints;
+
+/// How often the calling thread polls its host while it waits for the others.
+const POLL_INTERVAL: Duration = Duration::from_millis(25);
+
+/// The program that called the engine. Only the calling thread talks to it.
+pub trait Host {
+    /// Called with the rounds played so far, summed over runs: at least a few dozen times a
+    /// second, and maybe far more often.
+    fn poll(&mut self, _rounds: u128) -> Result<()> {
+        Ok(())
+    }
+
+    /// Returns the position in `tied`, which is in increasing order, of the action to play.
+    fn break_tie(&mut self, _side: usize, _round: u64, _tied: &[usize]) -> Result<usize> {
+        Ok(0)
+    }
+}
+
+/// A host that never interrupts.
+pub struct Unattended;
+
+impl Host for Unattended {}
+
+struct Shared {
+    stop: AtomicBool,
+    earlier_rounds: u128,
+    rounds: AtomicU64,
+}
+
+/// One thread's link to the others and, on the calling thread, to the host.
+pub struct Worker<'a> {
+    shared: &'a Shared,
+    host: Option<&'a mut dyn Host>,
+}
+
+impl Worker<'_> {
+    /// Reports progress and learns whether to go on. Tasks call it every few milliseconds.
+    pub fn tick(&mut self, rounds: u64) -> Result<()> {
+        if rounds > 0 {
+            self.shared.rounds.fetch_add(rounds, Ordering::Relaxed);
+        }
+        if let Some(host) = &mut self.host {
+            let rounds = self.shared.rounds.load(Ordering::Relaxed);
+            host.poll(self.shared.earlier_rounds + u128::from(rounds))?;
+        }
+        if self.shared.stop.load(Ordering::Relaxed) {
+            return Err(Error::Stopped);
+        }
+        Ok(())
+    }
+
+    /// Withdraws rounds that were only played on trial.
+    pub(crate) fn take_back(&mut self, rounds: u64) {
+        self.shared.rounds.fetch_sub(rounds, Ordering::Relaxed);
+    }
+
+    pub(crate) fn break_tie(&mut self, side: usize, round: u64, tied: &[usize]) -> Result<usize> {
+        let host = self.host.as_mut().ok_or(Error::Stopped)?;
+        host.break_tie(side, round, tied)
+    }
+}
+
+/// The threads that the process may use.
+pub fn max_threads() -> usize {
+    helpers().threads
+}
+
+/// The threads that a piece of work may use, the calling one included.
+pub struct Threads<'a> {
+    count: usize,
+    host: &'a mut dyn Host,
+    /// Added to the progress that the host hears of.
+    pub earlier_rounds: u128,
+}
+
+impl<'a> Threads<'a> {
+    pub fn new(count: usize, host: &'a mut dyn Host) -> Self {
+        Self {
+            count,
+            host,
+            earlier_rounds: 0,
+        }
+    }
+
+    /// Does `work` on every task. The first error stops the others, and is returned.
+    pub fn for_each<T: Send>(
+        &mut self,
+        tasks: impl Iterator<Item = T> + Send,
+        work: impl Fn(T, &mut Worker) -> Result<()> + Sync,
+    ) -> Result<()> {
+        let threads = self.count.min(tasks.size_hint().1.unwrap_or(usize::MAX));
+        let queue = Mutex::new(tasks);
+        let next = || queue.lock().ok()?.next();
+        self.on_each_thread(threads, &|worker| {
+            std::iter::from_fn(next)
+                .try_for_each(|task| worker.tick(0).and_then(|()| work(task, worker)))
+        })
+    }
+
+    /// Not generic, so that it is compiled once.
+    fn on_each_thread(
+        &mut self,
+        threads: usize,
+        work: &(dyn Fn(&mut Worker) -> Result<()> + Sync),
+    ) -> Result<()> {
+        let shared = &Shared {
+            stop: false.into(),
+            earlier_rounds: self.earlier_rounds,
+            rounds: 0.into(),
+        };
+        let failure = Mutex::new(None);
+        let fail = |error: Error| {
+            let mut first = failure.lock().unwrap_or_else(PoisonError::into_inner);
+            first.get_or_insert(error);
+            shared.stop.store(true, Ordering::Relaxed);
+        };
+        let drain = |worker: &mut Worker| work(worker).unwrap_or_else(fail);
+        let host = Some(&mut *self.host as _);
+        let mut caller = Worker { shared, host };
+        match (threads > 1).then(helpers).and_then(Helpers::pool) {
+            None => drain(&mut caller),
+            Some(pool) => pool.in_place_scope(|scope| {
+                let (alive, all_gone) = mpsc::channel::<()>();
+                let own_cpu = os_hints::current_cpu();
+                for _ in 0..pool.current_num_threads().min(threads - 1) {
+                    let (alive, drain) = (alive.clone(), &drain);
+                    scope.spawn(move |_| {
+                        os_hints::leave_cpu(own_cpu);
+                        drain(&mut Worker { shared, host: None });
+                        drop(alive);
+                    });
+                }
+                drop(alive);
+                // A helper that woke on this CPU needs a moment on it to leave.
+                std::thread::yield_now();
+                drain(&mut caller);
+                while !shared.stop.load(Ordering::Relaxed)
+                    && all_gone.recv_timeout(POLL_INTERVAL) == Err(mpsc::RecvTimeoutError::Timeout)
+                {
+                    caller.tick(0).unwrap_or_else(fail);
+                }
+            }),
+        }
+        let failure = failure.into_inner().unwrap_or_else(PoisonError::into_inner);
+        failure.map_or(Ok(()), Err)
+    }
+}
+
+/// One process's helper threads. A forked child has none of its parent's, so it makes its own.
+struct Helpers {
+    process: u32,
+    threads: usize,
+    pool: std::sync::OnceLock<Option<ThreadPool>>,
+}
+
+impl Helpers {
+    /// `None` with one core, or if the system will not start threads: the caller then works alone.
+    fn pool(&self) -> Option<&ThreadPool> {
+        let builder = ThreadPoolBuilder::new().thread_name(|k| format!("fictplay-{k}"));
+        let start = || (self.threads > 1).then(|| builder.num_threads(self.threads - 1).build());
+        self.pool.get_or_init(|| start()?.ok()).as_ref()
+    }
+}
+
+fn helpers() -> &'static Helpers {
+    // Not a mutex: a fork could copy it while another thread holds it.
+    static CURRENT: AtomicPtr<Helpers> = AtomicPtr::new(std::ptr::null_mut());
+    let process = std::process::id();
+    // SAFETY: the pointer is null or comes from `Box::leak` below, and is never written through.
+    match unsafe { CURRENT.load(Ordering::Acquire).as_ref() } {
+        Some(helpers) if helpers.process == process => helpers,
+        _ => {
+            let fresh: &'static Helpers = Box::leak(Box::new(Helpers {
+                process,
+                threads: std::thread::available_parallelism().map_or(1, usize::from),
+                pool: std::sync::OnceLock::new(),
+            }));
+            CURRENT.store(std::ptr::from_ref(fresh).cast_mut(), Ordering::Release);
+            fresh
+        }
+    }
+}

@@ -1,0 +1,193 @@
+//! Finds a recurrence that proves play periodic for ever.
+//!
+//! Suppose the players make the same plays at two rounds, and over the rounds between, every action
+//! that was played gained as much as any of its side did. The played actions then stand as before
+//! and the others no better, so the same rounds follow again. Regret cannot rise from one period to
+//! the next, and a period's average is an equilibrium.
+//!
+//! Brent's method finds such a pair of rounds from the stream of plays, in constant memory.
+
+use std::sync::Arc;
+
+use crate::base::error::{Result, invalid};
+use crate::base::pool::Host;
+use crate::driver::{Advance, Arrays, Batch, fields};
+use crate::engines::dense::Dense;
+use crate::simd::InstructionSet;
+use crate::space::dense::Game;
+
+/// The most rounds fetched from the engine at a time.
+const BUFFER: u64 = 4096;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Cycle {
+    /// From this round on, round `t + period` has the plays of round `t`.
+    pub start: u64,
+    pub period: u64,
+    /// The highest regret at any round.
+    pub max_regret: f64,
+    /// How often each action is played in a period.
+    pub counts: [Vec<u64>; 2],
+}
+
+/// One run to search.
+#[derive(Debug, Clone)]
+pub struct Search<'a> {
+    pub engine: Dense,
+    pub payoffs: &'a [f64],
+    pub start: [&'a [f64]; 2],
+}
+
+impl Search<'_> {
+    /// The cycle whose first period ends by round `max_rounds`, if there is one.
+    pub fn find(&self, max_rounds: u64, host: &mut dyn Host) -> Result<Option<Cycle>> {
+        if !self.engine.rules.tiebreak.is_an_order() {
+            return invalid("tiebreak must be a fixed order of the actions to prove a cycle");
+        }
+        let Some(mut cycle) = self.recurrence(max_rounds, host)? else {
+            return Ok(None);
+        };
+        // The recurrence lies somewhere in the periodic part. Its start follows the last mismatch.
+        let (mut early, mut late) = (self.plays(host)?, self.plays(host)?);
+        for _ in 0..cycle.period {
+            late.next(host)?;
+        }
+        for round in 0..std::mem::take(&mut cycle.start) {
+            if early.next(host)? != late.next(host)? {
+                cycle.start = round + 1;
+            }
+        }
+        Ok((cycle.start + cycle.period <= max_rounds + 1).then_some(cycle))
+    }
+
+    fn recurrence(&self, max_rounds: u64, host: &mut dyn Host) -> Result<Option<Cycle>> {
+        let mut plays = self.plays(host)?;
+        let game = plays.batch.games[0].clone();
+        if !game.is_exact() {
+            return invalid(
+                "payoffs and optimism must be integers or simple fractions, up to a common factor, \
+                 for a cycle to be a proof; round them, for example with np.round(payoffs, 2)",
+            );
+        }
+        let mut mark = self.engine.rules.opening_rounds();
+        let mut latest = [0; 2];
+        for _ in 0..=mark {
+            latest = plays.next(host)?;
+        }
+        loop {
+            let mut stretch = Stretch::new(&game, latest.map(|action| action as usize));
+            let length = if mark < max_rounds {
+                mark.min(max_rounds - mark)
+            } else {
+                max_rounds
+            };
+            for period in 1..=length {
+                latest = plays.next(host)?;
+                let in_step = !self.engine.rules.alternating || period % 2 == 0;
+                if stretch.may_close_with(latest.map(|action| action as usize)) && in_step {
+                    if stretch.repeats(self.engine.simd) {
+                        return Ok(Some(Cycle {
+                            start: mark,
+                            period,
+                            max_regret: plays.peak,
+                            counts: stretch.counts,
+                        }));
+                    }
+                    host.poll(plays.fetched.into())?;
+                }
+            }
+            if mark >= max_rounds {
+                return Ok(None);
+            }
+            mark += length;
+        }
+    }
+
+    fn plays(&self, host: &mut dyn Host) -> Result<Plays> {
+        Ok(Plays {
+            batch: self.engine.one_run(self.payoffs, self.start, host)?,
+            fetched: 0,
+            buffer: Vec::new().into_iter(),
+            peak: 0.0,
+        })
+    }
+}
+
+/// The rounds since a marked one.
+struct Stretch {
+    game: Arc<Game>,
+    marked: [usize; 2],
+    counts: [Vec<u64>; 2],
+    /// What the two marked actions have gained, which is 0 in total after a whole period.
+    marked_gain: i128,
+}
+
+impl Stretch {
+    fn new(game: &Arc<Game>, marked: [usize; 2]) -> Self {
+        Self {
+            game: game.clone(),
+            marked,
+            counts: game.shape.map(|size| vec![0; size]),
+            marked_gain: 0,
+        }
+    }
+
+    /// Adds a round, and applies the tests that take constant time.
+    fn may_close_with(&mut self, [row, column]: [usize; 2]) -> bool {
+        self.counts[0][row] += 1;
+        self.counts[1][column] += 1;
+        self.marked_gain +=
+            self.game.payoff(self.marked[0], column) - self.game.payoff(row, self.marked[1]);
+        [row, column] == self.marked && self.marked_gain == 0
+    }
+
+    fn repeats(&self, simd: InstructionSet) -> bool {
+        (0..2).all(|side| {
+            let gains = self.game.gains(side, &self.counts[1 - side], simd);
+            let best = gains.iter().max();
+            (gains.iter().zip(&self.counts[side]))
+                .all(|(gain, &count)| count == 0 || Some(gain) == best)
+        })
+    }
+}
+
+/// A run's plays, round by round from 0. A mixed start is -1.
+struct Plays {
+    batch: Batch<Dense>,
+    fetched: u64,
+    buffer: std::vec::IntoIter<[i64; 2]>,
+    /// The highest regret in the rounds fetched.
+    peak: f64,
+}
+
+impl Plays {
+    #[inline]
+    fn next(&mut self, host: &mut dyn Host) -> Result<[i64; 2]> {
+        loop {
+            match self.buffer.next() {
+                Some(plays) => return Ok(plays),
+                None => self.fetch(host)?,
+            }
+        }
+    }
+
+    fn fetch(&mut self, host: &mut dyn Host) -> Result<()> {
+        let count = self.fetched.clamp(64, BUFFER);
+        let times: Vec<u64> = (self.fetched..self.fetched + count).collect();
+        let fields = fields(self.batch.games[0].shape, &["actions", "peak"]);
+        let mut traces = Arrays::zeros(&fields, 1, times.len())?;
+        self.fetched += count;
+        let to = Advance {
+            until: self.fetched - 1,
+            times: &times,
+            traces: traces.views(),
+            ..Advance::default()
+        };
+        self.batch.advance(to, host)?;
+        self.peak = traces.row("peak_regret", 0)[times.len() - 1];
+        let [rows, columns] = ["row_actions", "col_actions"].map(|name| traces.row(name, 0));
+        let pairs = rows.iter().zip(columns).map(|(&row, &col)| [row, col]);
+        self.buffer = Vec::from_iter(pairs).into_iter();
+        Ok(())
+    }
+}

@@ -1,0 +1,75 @@
+//! Cuts the rounds to be played into stretches, by how their recorded rounds are best written.
+
+use std::ops::Range;
+
+use super::engine::Engine;
+use super::recorder::{Detail, Recorder};
+use super::traces::Traces;
+use crate::base::error::Result;
+use crate::base::pool::Worker;
+
+/// Recorded rounds this close are cheaper to write in passing than to stop for.
+const CLOSE: u64 = 256;
+
+#[derive(Debug, Clone, Copy)]
+enum Step {
+    /// Plays the rounds before this one, writing those that are recorded.
+    Record(u64),
+    /// The same, writing none.
+    Play(u64),
+    /// Writes the latest round to this column.
+    Observe(usize),
+}
+
+#[derive(Debug)]
+pub struct Schedule<'a> {
+    steps: Vec<Step>,
+    times: &'a [u64],
+}
+
+impl<'a> Schedule<'a> {
+    /// For `rounds`, of which `times` are recorded.
+    pub fn new(rounds: Range<u64>, times: &'a [u64]) -> Self {
+        let (mut steps, mut next) = (Vec::new(), rounds.start);
+        for (column, &time) in times.iter().enumerate() {
+            let close = next > 0 && time - next < CLOSE;
+            next = time + 1;
+            match steps.last_mut() {
+                Some(Step::Record(end)) if close => *end = next,
+                _ if close => steps.push(Step::Record(next)),
+                _ => steps.extend([Step::Play(next), Step::Observe(column)]),
+            }
+        }
+        steps.extend((next < rounds.end).then_some(Step::Play(rounds.end)));
+        Self { steps, times }
+    }
+
+    pub fn play<E: Engine>(
+        &self,
+        engine: &E,
+        runs: &mut E::Runs,
+        out: &mut Traces,
+        worker: &mut Worker,
+    ) -> Result<()> {
+        let is_cumulative = out.peak.is_kept() || out.keeps_players();
+        for &step in &self.steps {
+            let (end, detail) = match step {
+                Step::Record(end) => (end, Detail::Rounds),
+                Step::Play(end) if is_cumulative => (end, Detail::Cumulative),
+                Step::Play(end) => (end, Detail::Nothing),
+                Step::Observe(column) => {
+                    engine.observe(runs, out, column);
+                    continue;
+                }
+            };
+            let recorder = Recorder {
+                out,
+                detail,
+                first_row: 0,
+                times: self.times,
+            };
+            engine.play(runs, end, recorder, worker)?;
+        }
+        Ok(())
+    }
+}

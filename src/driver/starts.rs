@@ -1,0 +1,69 @@
+//! What makes one run of a game differ from another.
+
+use ndarray::{Array2, Axis, aview1};
+
+use crate::base::error::Result;
+use crate::base::pool::Threads;
+use crate::base::random::draw_run;
+
+/// Arrays are in standard layout. Their rows repeat over the jobs, so they may have one row, one
+/// per run, or one per job.
+#[derive(Debug, Clone)]
+pub struct Starts {
+    pub strategies: [Array2<f64>; 2],
+    pub dual_init: Option<[Array2<f64>; 2]>,
+    /// One per run.
+    pub tie_keys: Vec<u64>,
+}
+
+impl Starts {
+    pub fn of_one_run(strategies: [&[f64]; 2]) -> Self {
+        Self {
+            strategies: strategies.map(|side| aview1(side).insert_axis(Axis(0)).to_owned()),
+            dual_init: None,
+            tie_keys: vec![0],
+        }
+    }
+
+    pub(super) fn fit(&self, shape: [usize; 2]) -> bool {
+        let mut pairs = self.dual_init.iter().chain([&self.strategies]);
+        !self.tie_keys.is_empty() && pairs.all(|pair| rows(pair, 0).map(<[f64]>::len) == shape)
+    }
+}
+
+/// Each side's row for `job`.
+pub(super) fn rows(pair: &[Array2<f64>; 2], job: usize) -> [&[f64]; 2] {
+    pair.each_ref().map(|array| {
+        let row = job.checked_rem(array.nrows());
+        (row.and_then(|row| array.row(row).to_slice())).unwrap_or_default()
+    })
+}
+
+/// Random starts of `shape` and a tiebreak key for each numbered run.
+pub fn draw_runs(
+    seed: [u8; 32],
+    numbers: &[u64],
+    shape: [usize; 2],
+    threads: &mut Threads,
+) -> Result<Starts> {
+    const RUNS_PER_TASK: usize = 1024;
+    let mut strategies = shape.map(|size| Array2::zeros((numbers.len(), size)));
+    let mut tie_keys = numbers.to_vec();
+    let [rows, cols] =
+        (strategies.each_mut()).map(|side| side.axis_chunks_iter_mut(Axis(0), RUNS_PER_TASK));
+    let tasks = tie_keys.chunks_mut(RUNS_PER_TASK).zip(rows.zip(cols));
+    threads.for_each(tasks, |(keys, (mut row, mut col)), _| {
+        for (index, key) in keys.iter_mut().enumerate() {
+            let starts = [row.row_mut(index), col.row_mut(index)];
+            let starts = starts.map(|start| start.into_slice().unwrap_or_default());
+            // The key takes the place of the run's number.
+            *key = draw_run(seed, *key, starts);
+        }
+        Ok(())
+    })?;
+    Ok(Starts {
+        strategies,
+        dual_init: None,
+        tie_keys,
+    })
+}

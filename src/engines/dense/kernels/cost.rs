@@ -1,0 +1,40 @@
+//! Rough costs per run, in CPU cycles unless named otherwise. They never affect a result.
+
+use super::{step, tiny};
+
+/// One round in nanoseconds, before anything is known of a game but its shape.
+pub fn round_nanos([m, n]: [usize; 2]) -> f64 {
+    match m.max(n) {
+        size @ ..=tiny::MAX_SIZE => 0.6 * size as f64,
+        _ => 8.0 + 0.25 * (m + n) as f64,
+    }
+}
+
+/// One round in the kernel that suits tables of `size`, in a group of `runs`.
+pub fn step(size: [usize; 2], lane_bits: usize, runs: usize) -> f64 {
+    let (longer, actions) = (size[0].max(size[1]), (size[0] + size[1]) as f64);
+    if lane_bits == 128 {
+        return 10.0 + 5.0 * actions;
+    }
+    if longer <= tiny::MAX_SIZE {
+        return (8 + 2 * longer * longer) as f64 / runs.min(8) as f64;
+    }
+    let vectors: usize = size
+        .iter()
+        .map(|count| (count * lane_bits).div_ceil(512))
+        .sum();
+    8.0 + 40.0 / runs.min(step::INTERLEAVE) as f64 + 2.0 * vectors as f64
+}
+
+/// One phase of jumping.
+pub fn phase(size: [usize; 2], lane_bits: usize) -> f64 {
+    let per_action = if lane_bits == 128 { 30.0 } else { 2.0 };
+    150.0 + per_action * (size[0] + size[1]) as f64
+}
+
+/// Opening and closing a window of `size` on a game of `shape`.
+pub fn window(shape: [usize; 2], size: [usize; 2], runs: usize) -> f64 {
+    let copying = 4 * size[0] * size[1] / runs;
+    let settling = 3 * (shape[0] * size[1] + shape[1] * size[0]);
+    (3000 + 40 * (shape[0] + shape[1]) + copying + settling) as f64
+}

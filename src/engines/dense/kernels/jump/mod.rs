@@ -1,0 +1,264 @@
+//! Plays FP and AFP a phase at a time, so that cost follows action switches.
+//!
+//! While both players repeat, every key moves in a straight line. The phase lasts until the first
+//! line meets the leader's. That time is estimated in floats and shaded down: cutting a phase short
+//! only costs another turn of the loop, whereas the keys themselves stay exact.
+
+mod phase_log;
+
+use phase_log::{Entries, FIELDS, Line};
+
+use super::group::{Group, WORK_BETWEEN_TICKS};
+use crate::base::error::Result;
+use crate::driver::Detail;
+use crate::engines::dense::keys::{Base, KEY_SETS, Scores};
+use crate::engines::dense::run::{Path, Run};
+use crate::simd::{Aligned, GROUP, Lane, end_of_group};
+use crate::space::dense::Tables;
+
+/// After a phase up to this long, the next is estimated in single precision, which is faster.
+const SHORT_PHASE: u64 = 256;
+/// With fewer phases than this in a block of 64-bit keys, it is cheaper to use 128 bits.
+const FEWEST_NARROW_PHASES: u64 = 4;
+/// Phases to play with 128-bit keys before trying 64 again.
+const WIDE_PHASES: u64 = 32;
+
+/// Plays the group's only run until `end` or for about `max_phases`, and counts the phases.
+pub fn play<T: Lane>(
+    group: &mut Group,
+    tables: &Tables<T>,
+    end: u64,
+    max_phases: u64,
+) -> Result<u64> {
+    let can_be_narrow = size_of::<T>() <= 8;
+    let between_ticks = WORK_BETWEEN_TICKS / (8 * (tables.size(0) + tables.size(1)) as u64 + 200);
+    let (mut phases, mut narrow) = (0, can_be_narrow);
+    while group.round() < end && phases < max_phases {
+        let budget = (max_phases - phases).min(between_ticks.max(FEWEST_NARROW_PHASES));
+        let played = match narrow {
+            true => play_block::<T, i64>(group, tables, end, budget)?,
+            false => play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?,
+        };
+        narrow = can_be_narrow && (!narrow || played >= FEWEST_NARROW_PHASES);
+        phases += played;
+    }
+    Ok(phases)
+}
+
+fn play_block<T: Lane, K: Lane>(
+    group: &mut Group,
+    tables: &Tables<T>,
+    end: u64,
+    max_phases: u64,
+) -> Result<u64> {
+    let (first, detail, shift) = (group.round(), group.recorder.detail, tables.shift);
+    let run = &group.runs[0];
+    let mut rounds = run.game.bounds.block::<K>().min(end - first);
+    if detail == Detail::Rounds {
+        rounds = rounds.min(group.work_between_ticks() / 16);
+    }
+    let mut bases = [[Base::default(); KEY_SETS]];
+    let mut load = |set| KeySet::<K>::load(run, tables, set, rounds, &mut bases[0][set]);
+    let mut duals = [load(0), load(1)];
+    let followed = |set: &usize| run.follows(*set, detail != Detail::Nothing);
+    let mut regrets: Vec<_> = (2..KEY_SETS).filter(followed).map(load).collect();
+    let mut entries = Entries::<K>::new(first, &group.recorder, (0..KEY_SETS).filter(followed));
+    // Plays are places in the tables.
+    let mut played = [0, 1].map(|side| {
+        let action = run.last_play(side, &tables.actions[side]);
+        duals[side].place(K::narrow(run.play_offsets[side].rank[action].into()))
+    });
+    let mut counts = [0, 1].map(|side| vec![0; tables.size(side)]);
+    let mut was_long = false;
+    let (rules, can_tie) = (run.rules, run.can_tie());
+    let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
+    group.simd.vectorise(
+        #[inline(always)]
+        || {
+            while round < first + rounds && phases < max_phases {
+                let mut length = first + rounds - round;
+                let mut thresholds = [duals[0].best, duals[1].best];
+                for side in 0..2 {
+                    let (set, moves) = (&duals[side], rules.moves(side, round));
+                    let mut choice = set.leader;
+                    if can_tie {
+                        let scores = Scores {
+                            run: &group.runs[0],
+                            side,
+                            round,
+                            actions: &tables.actions[side],
+                            keys: &set.keys,
+                        };
+                        thresholds[side] = scores.threshold(set.best);
+                        if scores.is_tied(set.best) {
+                            length = 1;
+                            choice = set.place(scores.choose(set.best, &mut tied, group.worker)?);
+                        }
+                    }
+                    if moves {
+                        played[side] = choice;
+                    } else if played[side] != choice {
+                        length = 1;
+                    }
+                }
+                let feedback = [
+                    tables.feedback[0].row(played[1]),
+                    tables.feedback[1].row(played[0]),
+                ];
+                // A regret key set's leader matters only if the rounds inside the phase are logged.
+                let limiting = if detail == Detail::Rounds {
+                    &regrets[..]
+                } else {
+                    &[]
+                };
+                macro_rules! phase_length {
+                    ($precise:literal) => {{
+                        let mut rate =
+                            duals[0].closing_rate::<T, $precise>(feedback[0], thresholds[0]);
+                        rate = rate
+                            .max(duals[1].closing_rate::<T, $precise>(feedback[1], thresholds[1]));
+                        for set in limiting {
+                            rate = rate.max(
+                                set.closing_rate::<T, $precise>(feedback[set.index % 2], set.best),
+                            );
+                        }
+                        // Just under the true time, so its floor plus one is at most the ceiling.
+                        length.min(((1.0 / rate) as u64).saturating_add(1))
+                    }};
+                }
+                if length > 1 {
+                    length = match was_long {
+                        true => phase_length!(true),
+                        false => phase_length!(false),
+                    };
+                    was_long = length > SHORT_PHASE;
+                }
+                let mut lines = [Line::default(); FIELDS];
+                for side in 0..2 {
+                    counts[side][played[side]] += length;
+                    let rank = duals[side].keys[played[side]].rank(shift);
+                    lines[KEY_SETS + side] = Line::flat(K::narrow(rank as i128));
+                }
+                lines[0] = duals[0].advance(feedback[0], length);
+                lines[1] = duals[1].advance(feedback[1], length);
+                for set in &mut regrets {
+                    lines[set.index] = set.advance(feedback[set.index % 2], length);
+                }
+                entries.push(group, &bases, length, &lines);
+                (round, phases) = (round + length, phases + 1);
+            }
+            Ok(())
+        },
+    )?;
+    entries.flush(group, &bases);
+    for (side, actions) in tables.actions.iter().enumerate() {
+        let run = &mut group.runs[0];
+        run.settle(side, actions, bases[0][side], &duals[side].keys);
+        for (&action, count) in actions.iter().zip(&counts[side]) {
+            run.state.counts[side][action as usize] += count;
+        }
+        run.state.last[side] = Some(actions[played[side]] as usize);
+    }
+    group.finish_block(round - first, Path::Jump)?;
+    Ok(phases)
+}
+
+/// One vector of keys and its leader.
+struct KeySet<K> {
+    index: usize,
+    keys: Aligned<K>,
+    /// By rank, padded to a power of two: the action's place in the tables.
+    places: Vec<u32>,
+    best: K,
+    leader: usize,
+}
+
+impl<K: Lane> KeySet<K> {
+    fn load<T: Lane>(
+        run: &Run,
+        tables: &Tables<T>,
+        index: usize,
+        rounds: u64,
+        base: &mut Base,
+    ) -> Self {
+        let actions = &tables.actions[index % 2];
+        let mut keys = Aligned::zeroed(actions.len().next_multiple_of(GROUP));
+        *base = run.load(index, actions, &run.game.bounds, rounds, &mut keys);
+        let ranks = &run.offset(index).rank;
+        let mut places = vec![0; ranks.len().next_power_of_two()];
+        for (place, &action) in actions.iter().enumerate() {
+            places[ranks[action as usize] as usize] = place as u32;
+        }
+        let mut set = Self {
+            best: keys.iter().copied().fold(keys[0], K::max),
+            leader: 0,
+            index,
+            keys,
+            places,
+        };
+        set.leader = set.place(set.best);
+        set
+    }
+
+    #[inline(always)]
+    fn place(&self, key: K) -> usize {
+        self.places[key.wide() as usize & (self.places.len() - 1)] as usize
+    }
+
+    /// Slightly more than the largest share of its lag behind the leader's `threshold` that any key
+    /// makes up in a round of `feedback`.
+    #[inline(always)]
+    fn closing_rate<T: Lane, const PRECISE: bool>(&self, feedback: &[T], threshold: K) -> f64 {
+        let leader_gain = K::narrow(feedback[self.leader].wide());
+        macro_rules! fastest {
+            ($float:ty, $bits:ty, $convert:ident) => {{
+                // Positive floats order the same as their bits, and an integer maximum vectorises.
+                let mut fastest: [$bits; GROUP] = [0; GROUP];
+                let groups = self.keys.as_chunks::<GROUP>().0.iter();
+                for (keys, gains) in groups.zip(feedback.as_chunks::<GROUP>().0) {
+                    for lane in 0..GROUP {
+                        let closing = (K::narrow(gains[lane].wide()) - leader_gain).$convert();
+                        // The leader's own lag is not positive, but it is not closing either.
+                        let lag = (threshold - keys[lane]).$convert();
+                        let rate = closing / if lag > 1.0 { lag } else { 1.0 };
+                        fastest[lane] = fastest[lane].max(rate.to_bits() as $bits);
+                    }
+                    end_of_group();
+                }
+                let rate = <$float>::from_bits(fastest.into_iter().fold(0, <$bits>::max) as _);
+                // The margin covers the roundings here and the caller's division.
+                f64::from(rate) * (1.0 + 4.0 * f64::from(<$float>::EPSILON))
+            }};
+        }
+        match PRECISE {
+            true => fastest!(f64, i64, to_double),
+            false => fastest!(f32, i32, to_single),
+        }
+    }
+
+    /// Plays `rounds` of `feedback`, and returns the path of the leading key.
+    #[inline(always)]
+    fn advance<T: Lane>(&mut self, feedback: &[T], rounds: u64) -> Line<K> {
+        let (before, slope) = (self.best, K::narrow(feedback[self.leader].wide()));
+        let rounds = K::narrow(rounds.into());
+        let mut best = [K::default(); GROUP];
+        let groups = self.keys.as_chunks_mut::<GROUP>().0.iter_mut();
+        for (keys, gains) in groups.zip(feedback.as_chunks::<GROUP>().0) {
+            // Copies, so that the compiler need not fear an overlap.
+            let (mut moved, gains) = (*keys, *gains);
+            for lane in 0..GROUP {
+                moved[lane] = moved[lane] + rounds * K::narrow(gains[lane].wide());
+                best[lane] = best[lane].max(moved[lane]);
+            }
+            *keys = moved;
+            end_of_group();
+        }
+        self.best = best.into_iter().fold(K::default(), K::max);
+        self.leader = self.place(self.best);
+        Line {
+            before,
+            slope,
+            after: self.best,
+        }
+    }
+}

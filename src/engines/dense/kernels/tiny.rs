@@ -1,0 +1,349 @@
+//! Plays games of a few actions with a different run in each lane.
+//!
+//! Each payoff is a vector over the runs, so a row of feedback is chosen by blending and nothing
+//! moves between lanes. Unless the leading keys are logged, gains are measured from those of one's
+//! first action, whose key then needs no work.
+
+use super::group::Group;
+use crate::base::error::Result;
+use crate::driver::Detail;
+use crate::engines::dense::keys::{Base, KEY_SETS};
+use crate::engines::dense::log::{CHUNK, Log};
+use crate::engines::dense::run::Path;
+use crate::engines::dense::update_rule::{Rules, update};
+use crate::simd::{Aligned, Lane, Routine, Vector};
+use crate::space::dense::{AnyTables, Bounds, with_tables};
+
+/// Blending costs the square of the size, so larger games are better off in the step kernel.
+pub const MAX_SIZE: usize = 4;
+/// Fields of a log entry: both sides' leaders, then their plays.
+const FIELDS: usize = 4;
+
+/// Vectors over the runs. Games are padded to `size` actions a side.
+struct Lanes<K> {
+    lanes: usize,
+    relative: bool,
+    /// By side, the opponent's action, and own action.
+    feedback: Aligned<K>,
+    bonus: Aligned<K>,
+    /// These four are by side and action.
+    keys: Aligned<K>,
+    scores: Aligned<K>,
+    /// The scores when the side last moved; it plays the best of them.
+    held: Aligned<K>,
+    counts: Aligned<K>,
+    log: Aligned<K>,
+}
+
+pub fn longest_block<K: Lane>(group: &Group) -> u64 {
+    group.longest_block::<K>(0, Bounds::relative)
+}
+
+/// Plays runs that cannot tie, and whose tables have one size, until `end`.
+pub fn play<K: Lane>(group: &mut Group, tables_by_run: &[&AnyTables], end: u64) -> Result<()> {
+    let lanes = group.simd.lanes::<K>();
+    for (part, tables_by_run) in tables_by_run.chunks(lanes).enumerate() {
+        let group = &mut group.part(part * lanes, tables_by_run.len());
+        match tables_by_run[0]
+            .actions(0)
+            .len()
+            .max(tables_by_run[0].actions(1).len())
+        {
+            ..=2 => play_sized::<K, 2>(group, tables_by_run, end),
+            3 => play_sized::<K, 3>(group, tables_by_run, end),
+            _ => play_sized::<K, MAX_SIZE>(group, tables_by_run, end),
+        }?;
+    }
+    Ok(())
+}
+
+fn play_sized<K: Lane, const N: usize>(
+    group: &mut Group,
+    tables_by_run: &[&AnyTables],
+    end: u64,
+) -> Result<()> {
+    let logging = group.recorder.detail != Detail::Nothing;
+    let rules = group.runs[0].rules;
+    let mut lanes = Lanes::<K>::new::<N>(tables_by_run, group.simd.lanes::<K>(), logging);
+    let longest = longest_block::<K>(group);
+    let mut bases = vec![[Base::default(); KEY_SETS]; tables_by_run.len()];
+    while group.round() < end {
+        let (first, rounds) = (group.round(), longest.min(end - group.round()));
+        lanes.load::<N>(group, tables_by_run, rounds, &mut bases);
+        let chunk = if logging { CHUNK as u64 } else { rounds };
+        for first_round in (first..first + rounds).step_by(chunk as usize) {
+            let entries = chunk.min(first + rounds - first_round) as usize;
+            let rounds = Rounds {
+                lanes: &mut lanes,
+                rules,
+                first_round,
+                entries,
+            };
+            match (rules.optimism.is_zero(), logging) {
+                (true, true) => K::dispatch(group.simd, Blends::<_, N, false, 0>(rounds)),
+                (true, false) => K::dispatch(group.simd, Blends::<_, N, false, 1>(rounds)),
+                (false, true) => K::dispatch(group.simd, Blends::<_, N, true, 0>(rounds)),
+                (false, false) => K::dispatch(group.simd, Blends::<_, N, true, 1>(rounds)),
+            }
+            if logging {
+                let width = lanes.lanes;
+                let log = Log {
+                    cells: &lanes.log,
+                    run_step: 1,
+                    entry_step: FIELDS * width,
+                    leaders: [0, width, 0, width],
+                    plays: [2 * width, 3 * width],
+                    first_round,
+                    entries,
+                    lengths: None,
+                    bases: &bases,
+                };
+                log.record(group.runs, &mut group.recorder, group.simd);
+            }
+        }
+        lanes.settle::<N>(group, tables_by_run, rounds, &bases);
+        group.finish_block(rounds, Path::Tiny)?;
+    }
+    Ok(())
+}
+
+impl<K: Lane> Lanes<K> {
+    fn new<const N: usize>(tables_by_run: &[&AnyTables], lanes: usize, logging: bool) -> Self {
+        let vectors = |count: usize| Aligned::zeroed(count * lanes);
+        let (mut feedback, mut bonus) = (vectors(2 * N * N), vectors(2 * N * N));
+        for lane in 0..lanes {
+            // Spare lanes replay the first run, so that their keys stay in range too.
+            with_tables!(
+                tables_by_run.get(lane).unwrap_or(&tables_by_run[0]),
+                |tables| {
+                    for side in 0..2 {
+                        for opposing in 0..tables.size(1 - side) {
+                            let table = &tables.feedback[side];
+                            let rows = [table.row(opposing), table.bonus(opposing)];
+                            for (vectors, row) in [&mut feedback, &mut bonus].into_iter().zip(rows)
+                            {
+                                let origin = if logging { 0 } else { row[0].wide() };
+                                for own in 0..tables.size(side) {
+                                    let at = ((side * N + opposing) * N + own) * lanes + lane;
+                                    vectors[at] = K::narrow(row[own].wide() - origin);
+                                }
+                            }
+                        }
+                    }
+                }
+            );
+        }
+        Self {
+            lanes,
+            relative: !logging,
+            feedback,
+            bonus,
+            keys: vectors(2 * N),
+            scores: vectors(2 * N),
+            held: vectors(2 * N),
+            counts: vectors(2 * N),
+            log: vectors(if logging { FIELDS * CHUNK } else { 0 }),
+        }
+    }
+
+    fn load<const N: usize>(
+        &mut self,
+        group: &Group,
+        tables_by_run: &[&AnyTables],
+        rounds: u64,
+        bases: &mut [[Base; KEY_SETS]],
+    ) {
+        for lane in 0..self.lanes {
+            let index = if lane < tables_by_run.len() { lane } else { 0 };
+            let (run, tables) = (&group.runs[index], tables_by_run[index]);
+            let last =
+                [0, 1].map(|side| tables.place(side, run.last_play(side, tables.actions(side))));
+            for side in 0..2 {
+                let mut keys = [K::default(); N];
+                bases[index][side] = run.load(
+                    side,
+                    tables.actions(side),
+                    &run.game.bounds.relative(),
+                    rounds,
+                    &mut keys,
+                );
+                let best = keys.into_iter().max().unwrap_or_default();
+                for (own, key) in keys.into_iter().enumerate() {
+                    let at = (side * N + own) * self.lanes + lane;
+                    let bonus = ((side * N + last[1 - side]) * N + own) * self.lanes + lane;
+                    self.keys[at] = key;
+                    self.scores[at] = match run.rules.optimism.is_zero() {
+                        true => key,
+                        false => key + self.bonus[bonus],
+                    };
+                    // Any scores will do under which the latest play is the best.
+                    let rank = K::narrow(key.rank(run.game.bounds.shift) as i128);
+                    let top = best >> run.game.bounds.shift << run.game.bounds.shift;
+                    self.held[at] = if own == last[side] {
+                        top + rank
+                    } else {
+                        top - K::narrow(1)
+                    };
+                }
+            }
+        }
+        self.counts.fill(K::default());
+    }
+
+    fn settle<const N: usize>(
+        &self,
+        group: &mut Group,
+        tables_by_run: &[&AnyTables],
+        rounds: u64,
+        bases: &[[Base; KEY_SETS]],
+    ) {
+        for (lane, run) in group.runs.iter_mut().enumerate() {
+            let of = |vectors: &[K], side: usize| -> [K; N] {
+                std::array::from_fn(|own| vectors[(side * N + own) * self.lanes + lane])
+            };
+            // The first action's plays are the ones that the kernel did not count.
+            let mut counts =
+                [0, 1].map(|side| of(&self.counts, side).map(|count| count.wide() as u64));
+            counts
+                .iter_mut()
+                .for_each(|counts| counts[0] = rounds - counts.iter().sum::<u64>());
+            for side in 0..2 {
+                let actions = tables_by_run[lane].actions(side);
+                run.settle(side, actions, bases[lane][side], &of(&self.keys, side));
+                let first_gain: i128 = with_tables!(tables_by_run[lane], |tables| {
+                    let gain =
+                        |opposing| (tables.feedback[side].row(opposing)[0] >> tables.shift).wide();
+                    let plays = counts[1 - side]
+                        .iter()
+                        .take(tables.size(1 - side))
+                        .enumerate();
+                    plays
+                        .map(|(opposing, &count)| i128::from(count) * gain(opposing))
+                        .sum()
+                });
+                for (&action, count) in actions.iter().zip(counts[side]) {
+                    run.state.counts[side][action as usize] += count;
+                    run.state.gained[side][action as usize] +=
+                        first_gain * i128::from(self.relative);
+                }
+                let last = actions
+                    .iter()
+                    .zip(of(&self.held, side))
+                    .max_by_key(|pair| pair.1);
+                run.state.last[side] = last.map(|(&action, _)| action as usize);
+            }
+        }
+    }
+}
+
+struct Rounds<'a, K> {
+    lanes: &'a mut Lanes<K>,
+    rules: Rules,
+    first_round: u64,
+    entries: usize,
+}
+
+/// `FIRST` is the first action whose key moves.
+struct Blends<'a, K, const N: usize, const BONUS: bool, const FIRST: usize>(Rounds<'a, K>);
+
+impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
+    for Blends<'_, K, N, BONUS, FIRST>
+{
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector<Lane = K>>(self) {
+        let Rounds { lanes, rules, .. } = self.0;
+        let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
+        let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));
+        let feedback = &lanes.feedback[..2 * N * N * V::LANES];
+        let bonus = &lanes.bonus[..2 * N * N * V::LANES];
+        let mut log = lanes.log.chunks_exact_mut(FIELDS * V::LANES);
+        let (one, scaled) = (V::splat(K::narrow(1)), !rules.optimism.is_one());
+        for round in self.0.first_round..self.0.first_round + self.0.entries as u64 {
+            for side in 0..2 {
+                if BONUS || rules.moves(side, round) {
+                    held[side] = if BONUS { scores[side] } else { keys[side] };
+                }
+            }
+            let leaders = [leading(held[0]), leading(held[1])];
+            for side in 0..2 {
+                let opponent = (held[1 - side], leaders[1 - side]);
+                for own in 1..N {
+                    // It is played if it takes the lead and no later action does.
+                    let (count, scores, leaders) = (counts[side][own], held[side], leaders[side]);
+                    let mut next =
+                        scores[own].select_greater(leaders[own - 1], count.add(one), count);
+                    for later in own + 1..N {
+                        next = scores[later].select_greater(leaders[later - 1], count, next);
+                    }
+                    counts[side][own] = next;
+                }
+                for own in FIRST..N {
+                    let gain = against(feedback, side, own, opponent);
+                    let bonus = match (BONUS, scaled) {
+                        (false, _) => None,
+                        (true, false) => Some(gain),
+                        (true, true) => Some(against(bonus, side, own, opponent)),
+                    };
+                    (keys[side][own], scores[side][own]) = update(keys[side][own], gain, bonus);
+                }
+            }
+            if FIRST == 0
+                && let Some(entry) = log.next()
+            {
+                let tops = [leading(keys[0])[N - 1], leading(keys[1])[N - 1]];
+                write(entry, [tops, [leaders[0][N - 1], leaders[1][N - 1]]]);
+            }
+        }
+        write(&mut lanes.keys, keys);
+        write(&mut lanes.scores, scores);
+        write(&mut lanes.held, held);
+        write(&mut lanes.counts, counts);
+    }
+}
+
+/// Each run's cell of `table` for `own` against the opponent's action with the best score.
+#[inline(always)]
+fn against<V: Vector, const N: usize>(
+    table: &[V::Lane],
+    side: usize,
+    own: usize,
+    (scores, leaders): ([V; N], [V; N]),
+) -> V {
+    let at = |opposing: usize| ((side * N + opposing) * N + own) * V::LANES;
+    let mut cell = V::read(&table[at(0)..]);
+    for opposing in 1..N {
+        cell = scores[opposing].select_greater(
+            leaders[opposing - 1],
+            V::read(&table[at(opposing)..]),
+            cell,
+        );
+    }
+    cell
+}
+
+/// The running maximum.
+#[inline(always)]
+fn leading<V: Vector, const N: usize>(mut vectors: [V; N]) -> [V; N] {
+    for k in 1..N {
+        vectors[k] = vectors[k].max(vectors[k - 1]);
+    }
+    vectors
+}
+
+#[inline(always)]
+fn read<V: Vector, const N: usize>(cells: &[V::Lane]) -> [[V; N]; 2] {
+    let mut vectors = [[V::read(cells); N]; 2];
+    for k in 0..2 * N {
+        vectors[k / N][k % N] = V::read(&cells[k * V::LANES..]);
+    }
+    vectors
+}
+
+#[inline(always)]
+fn write<V: Vector, const N: usize>(cells: &mut [V::Lane], vectors: [[V; N]; 2]) {
+    for k in 0..2 * N {
+        vectors[k / N][k % N].write(&mut cells[k * V::LANES..]);
+    }
+}

@@ -1,0 +1,211 @@
+//! Moves a run's wide totals into narrow keys for a block of rounds, and back.
+//!
+//! A key is `(total - base) << shift | rank`, so the largest key is the best response and no two
+//! keys are equal. An action too far behind to matter within the block is raised to a floor. It
+//! still collects its true gains, so settling up afterwards is exact.
+//!
+//! A key set has a key for each action. Sets 0 and 1 are the sides' dual vectors, which decide
+//! play. Sets 2 and 3 are their totals for regret, and exist only where those differ.
+
+use super::offset::Offset;
+use super::run::{Path, Run};
+use crate::base::error::Result;
+use crate::base::pool::Worker;
+use crate::numbers::largest;
+use crate::simd::{GROUP, InstructionSet, Lane};
+use crate::space::dense::Bounds;
+
+pub const KEY_SETS: usize = 4;
+
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Base {
+    /// A key's total is this plus `key >> shift`.
+    pub origin: i128,
+    /// Totals below this were raised to it.
+    floor: i128,
+    /// No leading total in the block is larger in magnitude.
+    pub reach: i128,
+    /// Whether any total was raised to the floor.
+    raised: bool,
+}
+
+impl Base {
+    /// For a block of `rounds` in which `side` starts with the total `leader` in front.
+    #[inline(always)]
+    fn new<K: Lane>(bounds: &Bounds, side: usize, leader: i128, rounds: u64) -> Self {
+        let rise = (i128::from(rounds) + bounds.lookahead) * bounds.best_gain[side];
+        let lag = bounds.hopeless_lag(rounds);
+        Self {
+            origin: leader + rise + 1 - (K::KEYS.end >> bounds.shift),
+            floor: leader - lag,
+            reach: leader.abs() + lag,
+            raised: false,
+        }
+    }
+}
+
+impl Run {
+    pub(crate) fn offset(&self, set: usize) -> &Offset {
+        match &self.regret_offsets[set % 2] {
+            Some(offset) if set >= 2 => offset,
+            _ => &self.play_offsets[set % 2],
+        }
+    }
+
+    pub(crate) fn regret_set(&self, side: usize) -> usize {
+        side + 2 * usize::from(self.regret_offsets[side].is_some())
+    }
+
+    /// Whether a kernel must follow `key set`.
+    pub(crate) fn follows(&self, set: usize, logging: bool) -> bool {
+        set < 2 || logging && self.regret_set(set % 2) == set
+    }
+
+    /// Whether the ranks may leave a tie to be broken.
+    pub(crate) fn can_tie(&self) -> bool {
+        (self.play_offsets.iter()).any(|offset| !offset.equals.is_empty())
+    }
+
+    /// The latest play, once the opening is over. Before its first move, an alternating row player
+    /// has none, but then it is about to move.
+    pub(crate) fn last_play(&self, side: usize, actions: &[u32]) -> usize {
+        self.state.last[side].unwrap_or(actions[0] as usize)
+    }
+
+    /// Fills `keys` for `actions` and a block of `rounds`. Keys beyond the actions never lead.
+    #[inline]
+    pub(crate) fn load<K: Lane>(
+        &self,
+        set: usize,
+        actions: &[u32],
+        bounds: &Bounds,
+        rounds: u64,
+        keys: &mut [K],
+    ) -> Base {
+        let (side, offset) = (set % 2, self.offset(set));
+        let gained = &self.state.gained[side];
+        let total = |&action: &u32| gained[action as usize] + offset.whole[action as usize];
+        let leader = largest(actions.iter().map(total));
+        let mut base = Base::new::<K>(bounds, side, leader, rounds);
+        let key = |total: i128| K::narrow(total - base.origin) << bounds.shift;
+        let mut raised = false;
+        for (cell, action) in keys.iter_mut().zip(actions) {
+            let (total, rank) = (total(action), offset.rank[*action as usize]);
+            raised |= total < base.floor;
+            *cell = key(total.max(base.floor)) + K::narrow(rank.into());
+        }
+        keys[actions.len()..].fill(key(base.floor));
+        base.raised = raised;
+        base
+    }
+
+    /// Readies the first `size` keys for another block without leaving their lanes. That works only
+    /// while no action is at the floor; otherwise it returns false, and they must be settled.
+    #[inline]
+    pub(crate) fn recentre<K: Lane>(
+        &self,
+        side: usize,
+        size: usize,
+        rounds: u64,
+        keys: &mut [K],
+        base: &mut Base,
+        simd: InstructionSet,
+    ) -> bool {
+        let bounds = &self.game.bounds;
+        !base.raised
+            && simd.vectorise(
+                #[inline(always)]
+                || {
+                    // Whole groups vectorise, so the padding poses as the first action for a moment.
+                    let first = keys[0];
+                    keys[size..].fill(first);
+                    let (mut highest, mut lowest) = ([first; GROUP], [first; GROUP]);
+                    for group in keys.as_chunks::<GROUP>().0 {
+                        for lane in 0..GROUP {
+                            highest[lane] = highest[lane].max(group[lane]);
+                            lowest[lane] = lowest[lane].min(group[lane]);
+                        }
+                    }
+                    let total = |key: K| (key >> bounds.shift).wide() + base.origin;
+                    let leader = total(highest.into_iter().fold(first, K::max));
+                    let next = Base::new::<K>(bounds, side, leader, rounds);
+                    if total(lowest.into_iter().fold(first, K::min)) < next.floor {
+                        return false;
+                    }
+                    let change = K::narrow((base.origin - next.origin) << bounds.shift);
+                    keys.iter_mut()
+                        .for_each(|key| *key = key.wrapping_add(change));
+                    keys[size..].fill(K::narrow(next.floor - next.origin) << bounds.shift);
+                    *base = next;
+                    true
+                },
+            )
+    }
+
+    /// Adds to `side`'s totals what its keys have gained since they were loaded.
+    #[inline]
+    pub(crate) fn settle<K: Lane>(&mut self, side: usize, actions: &[u32], base: Base, keys: &[K]) {
+        if base.raised {
+            self.note(Path::Clamp);
+        }
+        let (gained, whole) = (&mut self.state.gained[side], &self.play_offsets[side].whole);
+        for (&key, &action) in keys.iter().zip(actions) {
+            let gained = &mut gained[action as usize];
+            let total = *gained + whole[action as usize];
+            let loaded = if base.raised {
+                total.max(base.floor)
+            } else {
+                total
+            };
+            *gained += (key >> self.game.bounds.shift).wide() + base.origin - loaded;
+        }
+    }
+}
+
+/// The scores of one side at one round, for settling a tie that the ranks leave open.
+pub struct Scores<'a, K> {
+    pub run: &'a Run,
+    pub side: usize,
+    pub round: u64,
+    pub actions: &'a [u32],
+    /// One key per action.
+    pub keys: &'a [K],
+}
+
+impl<K: Lane> Scores<'_, K> {
+    /// The lowest key that ties with `best`.
+    #[inline(always)]
+    pub fn threshold(&self, best: K) -> K {
+        let equals = &self.run.play_offsets[self.side].equals;
+        let rank = best.rank(self.run.game.bounds.shift);
+        best - K::narrow(equals.get(rank).map_or(0, |&equals| equals.into()))
+    }
+
+    #[inline(always)]
+    pub fn is_tied(&self, best: K) -> bool {
+        let threshold = self.threshold(best);
+        // A fixed group compiles to one comparison.
+        let mut reaching = [0u32; GROUP];
+        if threshold < best {
+            for keys in self.keys.as_chunks::<GROUP>().0 {
+                for lane in 0..GROUP {
+                    reaching[lane] += u32::from(keys[lane] >= threshold);
+                }
+            }
+        }
+        reaching.iter().sum::<u32>() > 1
+    }
+
+    /// The key of the action that the tiebreak chooses. `tied` is scratch space.
+    #[inline(never)]
+    pub fn choose(&self, best: K, tied: &mut Vec<usize>, worker: &mut Worker) -> Result<K> {
+        let threshold = self.threshold(best);
+        let rivals = self.keys.iter().copied().zip(self.actions);
+        tied.clear();
+        tied.extend(rivals.filter_map(|(key, &k)| (key >= threshold).then_some(k as usize)));
+        let action = tied[self.run.break_tie(self.side, self.round, tied, worker)?];
+        Ok(K::narrow(
+            self.run.play_offsets[self.side].rank[action].into(),
+        ))
+    }
+}

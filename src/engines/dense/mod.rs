@@ -1,0 +1,161 @@
+//! Exact FP, OFP and AFP on a matrix.
+//!
+//! `update_rule` says what a round is, and a `run` holds the exact totals. The `kernels` play on
+//! narrow copies of those, the `keys`, and leave a `log` from which the traces are written.
+
+mod kernels;
+mod keys;
+mod log;
+mod observe;
+mod offset;
+mod run;
+mod update_rule;
+
+use std::sync::Arc;
+
+pub use kernels::KernelChoice;
+pub use run::{Path, Run};
+pub use update_rule::{Rules, Tiebreak};
+
+use crate::base::error::Result;
+use crate::base::pool::{Host, Threads, Worker};
+use crate::driver::{
+    Batch, Detail, Engine, Field, Grouping, Job, Needs, Recorder, Starts, Traces, Views,
+};
+use crate::simd::InstructionSet;
+use crate::space::dense::Game;
+
+#[derive(Debug, Clone, Copy)]
+pub struct Dense {
+    pub shape: [usize; 2],
+    pub rules: Rules,
+    /// Neither of these changes a result.
+    pub simd: InstructionSet,
+    pub kernels: KernelChoice,
+}
+
+impl Dense {
+    pub fn new(shape: [usize; 2], rules: Rules, simd: InstructionSet) -> Self {
+        Self {
+            kernels: KernelChoice::Fastest,
+            shape,
+            rules,
+            simd,
+        }
+    }
+
+    /// One run of one game, on the calling thread.
+    pub fn one_run(
+        self,
+        payoffs: &[f64],
+        start: [&[f64]; 2],
+        host: &mut dyn Host,
+    ) -> Result<Batch<Self>> {
+        Batch::new(self, &[payoffs], Starts::of_one_run(start), None, 1, host)
+    }
+}
+
+impl Engine for Dense {
+    /// The row player's matrix, row by row.
+    type Payoffs = [f64];
+    type Game = Game;
+    type Runs = Vec<Run>;
+
+    fn needs(&self) -> Needs {
+        let ([m, n], calls_host) = (self.shape, self.rules.tiebreak == Tiebreak::Host);
+        let tables = 2 * (1 + usize::from(self.rules.optimism.is_scaled()));
+        Needs {
+            shape: self.shape,
+            state: vec![
+                Field::integer("row_counts", Some(m)),
+                Field::integer("col_counts", Some(n)),
+                // The high and the low half.
+                Field::integer("earned", Some(2)),
+                Field::float("opening_payoff", None),
+            ],
+            game_bytes: 8 * m * n + 8 * tables * (m + 8) * (n + 8) + 600,
+            run_bytes: 1200 + 120 * (m + n),
+            round_nanos: kernels::round_nanos(self.shape),
+            // With fewer, the time would go on moving runs in and out of the kernels.
+            fewest_rounds: if calls_host { 16 } else { 2048 },
+            calls_host,
+        }
+    }
+
+    fn convert(&self, payoffs: &[f64], threads: &mut Threads) -> Result<Game> {
+        Game::new(payoffs, self.shape, self.rules.optimism, threads)
+    }
+
+    fn check_rounds(&self, games: &[Arc<Game>], _: &Starts, rounds: u64) -> Result<()> {
+        games.iter().try_for_each(|game| game.check_rounds(rounds))
+    }
+
+    fn grouping(&self, game: &Game, _: usize, share: usize) -> Grouping {
+        Grouping {
+            size: kernels::group_size(game, self.rules, self.simd).min(share),
+            mixes_games: true,
+        }
+    }
+
+    fn start(&self, jobs: &[Job<Game>], worker: &mut Worker) -> Result<Vec<Run>> {
+        let mut runs = Vec::with_capacity(jobs.len());
+        for job in jobs {
+            runs.push(Run::new(job, self.rules, self.simd)?);
+            worker.tick(0)?;
+        }
+        Ok(runs)
+    }
+
+    fn play(
+        &self,
+        runs: &mut Vec<Run>,
+        end: u64,
+        recorder: Recorder,
+        worker: &mut Worker,
+    ) -> Result<()> {
+        for round in runs[0].state.round..end.min(self.rules.opening_rounds()) {
+            for run in runs.iter_mut() {
+                run.play_opening_round(worker)?;
+                if recorder.out.peak.is_kept() {
+                    run.state.peak = run.state.peak.max(run.regret());
+                }
+            }
+            for (column, _) in recorder.due(round, 1).columns() {
+                self.observe(runs, recorder.out, column);
+            }
+        }
+        if runs[0].state.round >= end {
+            return Ok(());
+        }
+        let logs = |kept: bool| kept && recorder.detail == Detail::Rounds;
+        for run in runs.iter_mut() {
+            if logs(recorder.out.energy.is_kept()) {
+                run.state.energy = run.energy();
+            }
+            run.replay = logs(recorder.out.keeps_vectors()).then(|| run.state.clone().into());
+        }
+        let mut group = kernels::Group {
+            simd: self.simd,
+            runs,
+            recorder,
+            worker,
+        };
+        group.play(end, self.kernels)
+    }
+
+    fn observe(&self, runs: &Vec<Run>, out: &mut Traces, column: usize) {
+        (runs.iter().enumerate()).for_each(|(row, run)| run.observe(out, row, column));
+    }
+
+    fn save(&self, runs: &Vec<Run>, out: &mut Views) {
+        let mut counts = [out.take("row_counts"), out.take("col_counts")];
+        let (mut earned, mut opening_payoff) = (out.take("earned"), out.take("opening_payoff"));
+        for (row, run) in runs.iter().enumerate() {
+            for (out, counts) in counts.iter_mut().zip(&run.state.counts) {
+                out.fill(row, 0, counts.len(), |action| counts[action] as i64);
+            }
+            earned.fill(row, 0, 2, |k| (run.state.earned >> [64, 0][k]) as i64);
+            opening_payoff.set(row, 0, || run.opening_payoff);
+        }
+    }
+}

@@ -1,0 +1,262 @@
+//! The part of a dual vector that pure play never changes: mixed starts and `dual_init`.
+//!
+//! Pure play adds whole units, so the order of these fractional parts is fixed for the whole run.
+//! That order, with the tiebreak, is an action's rank.
+
+use super::update_rule::Tiebreak;
+use crate::base::error::{Result, invalid};
+use crate::numbers::fraction::Fractions;
+use crate::numbers::grid::Grid;
+use crate::numbers::weights::Weights;
+use crate::numbers::{MixedNumber, nearest, to_float, two_to};
+use crate::simd::InstructionSet;
+use crate::space::dense::Game;
+
+const DUAL_INIT_BITS: u32 = 40;
+
+/// Which fixed terms to add up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Terms {
+    /// Rounds of feedback from the opponent's start.
+    pub starts: u64,
+    pub dual_init: bool,
+}
+
+/// One side's fixed terms, in units over one denominator. An empty vector is all zeros.
+#[derive(Debug)]
+pub struct FixedTerms {
+    pub denominator: i128,
+    /// Half a unit in a rounded game, whose results keep only the nearest whole unit.
+    bias: i128,
+    start: Vec<MixedNumber>,
+    /// α times `start`, which the first best response looks ahead by.
+    start_bonus: Vec<MixedNumber>,
+    dual_init: Vec<MixedNumber>,
+}
+
+impl FixedTerms {
+    pub fn new(
+        game: &Game,
+        side: usize,
+        opponent: Option<&Weights>,
+        dual_init: Option<&[f64]>,
+        simd: InstructionSet,
+    ) -> Result<Self> {
+        let start_denominator = opponent.map_or(1, |mix| mix.total.into());
+        let mut start = opponent.map_or(Vec::new(), |mix| game.mixed_gains(side, mix, simd));
+        let optimism = game.optimism;
+        let bonus = |&gain: &MixedNumber| optimism.times_mixed(gain, start_denominator);
+        let mut start_bonus = Vec::new();
+        if !optimism.is_zero() {
+            start_bonus.extend(start.iter().map(bonus));
+        }
+        let (mut dual_init, dual_denominator) =
+            dual_init.map_or(Ok((Vec::new(), 1)), |dual| in_units(dual, &game.grid))?;
+        for value in start.iter_mut().chain(&mut start_bonus) {
+            value.remainder *= dual_denominator;
+        }
+        for value in &mut dual_init {
+            value.remainder *= start_denominator;
+        }
+        let denominator = start_denominator * dual_denominator;
+        Ok(Self {
+            bias: if game.grid.is_exact() {
+                0
+            } else {
+                denominator / 2
+            },
+            denominator,
+            start,
+            start_bonus,
+            dual_init,
+        })
+    }
+
+    pub fn has_dual_init(&self) -> bool {
+        !self.dual_init.is_empty()
+    }
+
+    #[inline]
+    pub fn value(&self, action: usize, terms: Terms) -> MixedNumber {
+        let mut value = MixedNumber {
+            whole: 0,
+            remainder: self.bias,
+        };
+        if let Some(&gain) = self.start.get(action) {
+            for _ in 0..terms.starts {
+                value = value.plus(gain, self.denominator);
+            }
+        }
+        match self.dual_init.get(action) {
+            Some(&dual) if terms.dual_init => value.plus(dual, self.denominator),
+            _ => value,
+        }
+    }
+
+    /// The score that the first best response maximises.
+    pub fn first_score(&self, action: usize) -> MixedNumber {
+        let terms = Terms {
+            starts: 1,
+            dual_init: true,
+        };
+        let bonus = self.start_bonus.get(action).copied().unwrap_or_default();
+        self.value(action, terms).plus(bonus, self.denominator)
+    }
+}
+
+/// `dual` in units, and its denominator.
+fn in_units(dual: &[f64], grid: &Grid) -> Result<(Vec<MixedNumber>, i128)> {
+    let unit = grid.unit / grid.divisor;
+    if !dual.iter().all(|value| (value / unit).abs() < two_to(120)) {
+        return invalid("dual_init must be finite and within 1e20 times the payoffs' range");
+    }
+    let exact = Fractions::of_multiples(dual, unit);
+    if let Some(exact) = exact.filter(|found| found.denominator <= 1 << DUAL_INIT_BITS) {
+        let convert = |&value: &f64| MixedNumber::new(exact.numerator(value), exact.denominator);
+        return Ok((dual.iter().map(convert).collect(), exact.denominator));
+    }
+    let convert = |value: &f64| {
+        let units = value / unit;
+        let fraction = nearest(units.fract() * two_to(DUAL_INIT_BITS));
+        MixedNumber::new(fraction, 1 << DUAL_INIT_BITS).plus_whole(units as i128)
+    };
+    Ok((dual.iter().map(convert).collect(), 1 << DUAL_INIT_BITS))
+}
+
+/// Turns units back into payoffs, by the same operations whichever kernel played.
+///
+/// Where a run's numbers are simple fractions, every step but the last division is exact, so the
+/// result is correctly rounded.
+#[derive(Debug, Clone, Copy)]
+pub struct Scale {
+    /// Fractional parts are counted in this many parts to a unit.
+    parts: f64,
+    unit: f64,
+    pub divisor: f64,
+    origin: f64,
+    parts_per_remainder: [f64; 2],
+}
+
+impl Scale {
+    pub fn new(grid: &Grid, fixed: &[FixedTerms; 2]) -> Self {
+        let denominators = [0, 1].map(|side| to_float(fixed[side].denominator));
+        let product = denominators[0] * denominators[1];
+        let simple = grid.is_rational() && product < two_to(26);
+        let parts = if simple { product } else { 1.0 };
+        Self {
+            parts,
+            unit: grid.unit,
+            divisor: grid.divisor * parts,
+            origin: grid.origin * parts,
+            parts_per_remainder: denominators.map(|denominator| match grid.is_exact() {
+                true => parts / denominator,
+                false => 0.0,
+            }),
+        }
+    }
+
+    /// Whether any fractional part counts.
+    pub fn has_fractions(&self) -> bool {
+        self.parts_per_remainder
+            .iter()
+            .any(|&share| share != 0.0 && share != self.parts)
+    }
+
+    pub fn fraction(&self, side: usize, value: MixedNumber) -> f64 {
+        to_float(value.remainder) * self.parts_per_remainder[side]
+    }
+
+    pub fn split(&self, side: usize, value: MixedNumber) -> (i128, f64) {
+        (value.whole, self.fraction(side, value))
+    }
+
+    #[inline(always)]
+    pub fn in_parts(&self, whole: f64, fraction: f64) -> f64 {
+        whole * self.parts + fraction
+    }
+
+    /// A sum over both sides, in which the grid's origin cancels but for `imbalance`.
+    #[inline(always)]
+    pub fn difference(&self, whole: f64, fraction: f64, imbalance: f64) -> f64 {
+        self.numerator(whole, fraction, imbalance) / self.divisor
+    }
+
+    #[inline(always)]
+    pub fn numerator(&self, whole: f64, fraction: f64, imbalance: f64) -> f64 {
+        self.in_parts(whole, fraction) * self.unit + imbalance
+    }
+
+    /// The origin's share in an energy whose column side holds `extra_rounds` more than its row.
+    pub fn imbalance(&self, extra_rounds: u64) -> f64 {
+        0.0 - self.origin * extra_rounds as f64
+    }
+
+    /// A sum of `rounds` of `side`'s payoffs, divided by `count`.
+    #[inline]
+    pub fn total(
+        &self,
+        side: usize,
+        (whole, fraction): (i128, f64),
+        rounds: u64,
+        count: u64,
+    ) -> f64 {
+        let units = self.in_parts(to_float(whole), fraction);
+        let origin = if side == 0 { self.origin } else { -self.origin };
+        (units * self.unit + origin * rounds as f64) / (self.divisor * count as f64)
+    }
+}
+
+/// Fixed terms as the kernels use them: whole units, and ranks for the fractional parts.
+#[derive(Debug)]
+pub struct Offset {
+    /// By action.
+    pub whole: Vec<i128>,
+    /// By action. Of two actions with the same whole units, the higher rank leads.
+    pub rank: Vec<u32>,
+    /// By rank.
+    pub action: Vec<u32>,
+    /// By rank, in the parts of [`Scale`], and padded to a power of two.
+    pub fraction: Vec<f64>,
+    /// By rank: how many of the ranks just below have the same fractional part. Empty where the
+    /// ranks settle every tie.
+    pub equals: Vec<u32>,
+}
+
+impl Offset {
+    pub fn new(
+        count: usize,
+        tiebreak: Tiebreak,
+        side: usize,
+        fixed: &FixedTerms,
+        terms: Terms,
+        scale: &Scale,
+    ) -> Self {
+        let values: Vec<MixedNumber> = (0..count).map(|k| fixed.value(k, terms)).collect();
+        let remainder = |action: &u32| values[*action as usize].remainder;
+        let mut action: Vec<u32> = (0..count as u32).collect();
+        if tiebreak != Tiebreak::Reverse {
+            action.reverse();
+        }
+        action.sort_by_key(remainder);
+        let mut rank = vec![0; count];
+        for (place, &action) in action.iter().enumerate() {
+            rank[action as usize] = place as u32;
+        }
+        let classes = action.chunk_by(|a, b| remainder(a) == remainder(b));
+        let mut equals = Vec::new();
+        if !tiebreak.is_an_order() && classes.clone().count() < count {
+            equals.extend(classes.flat_map(|class| 0..class.len() as u32));
+        }
+        let mut fractions = vec![0.0; count.next_power_of_two()];
+        for (cell, action) in fractions.iter_mut().zip(&action) {
+            *cell = scale.fraction(side, values[*action as usize]);
+        }
+        Self {
+            whole: values.iter().map(|value| value.whole).collect(),
+            fraction: fractions,
+            rank,
+            action,
+            equals,
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! One run's exact state, and its opening rounds.
+
+use std::sync::Arc;
+
+use super::offset::{FixedTerms, Offset, Scale, Terms};
+use super::update_rule::{Rules, Tiebreak};
+use crate::base::error::{Result, invalid};
+use crate::base::pool::Worker;
+use crate::base::random::tie_choice;
+use crate::driver::Job;
+use crate::numbers::to_float;
+use crate::numbers::weights::Weights;
+use crate::simd::InstructionSet;
+use crate::space::dense::Game;
+
+/// A kernel or a short cut. Runs note which they took, so that a test can prove what it ran.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Path {
+    Step,
+    Tiny,
+    Jump,
+    Window,
+    /// A hopeless action's key was raised to the floor.
+    Clamp,
+}
+
+/// What changes as a run is played.
+#[derive(Debug, Clone)]
+pub(crate) struct State {
+    /// The next round to play.
+    pub round: u64,
+    /// What each action would have gained against the opponent's pure plays, in units.
+    pub gained: [Vec<i128>; 2],
+    pub counts: [Vec<u64>; 2],
+    /// The latest pure plays.
+    pub last: [Option<usize>; 2],
+    /// The row player's units from rounds in which both played pure. Kept up only on request.
+    pub earned: i128,
+    /// Kept up only on request.
+    pub peak: f64,
+    /// The energy at `round`. Kept up only while every round is logged.
+    pub energy: f64,
+    /// A bit for each [`Path`] taken.
+    paths: u8,
+}
+
+#[derive(Debug)]
+pub struct Run {
+    pub game: Arc<Game>,
+    pub(crate) rules: Rules,
+    pub(crate) state: State,
+    /// Added to `gained`, these give the dual vectors after the opening.
+    pub(crate) play_offsets: [Offset; 2],
+    /// The same for regret, where it differs: it leaves out `dual_init` and AFP's round 1.
+    pub(crate) regret_offsets: [Option<Offset>; 2],
+    pub(crate) scale: Scale,
+    /// The row player's payoff from the round with a mixed start, in the scale's parts.
+    pub(crate) opening_payoff: f64,
+    /// While vectors are recorded from a kernel's log: the state at the log's next entry.
+    pub(crate) replay: Option<Box<State>>,
+    pub(crate) starts: [Weights; 2],
+    pub(crate) fixed: [FixedTerms; 2],
+    tie_key: u64,
+}
+
+pub(crate) const REGRET_TERMS: Terms = Terms {
+    starts: 1,
+    dual_init: false,
+};
+
+/// The fixed terms in a dual vector at `round`.
+pub(crate) fn dual_terms(alternating: bool, round: u64) -> Terms {
+    Terms {
+        starts: match alternating {
+            true => round.saturating_sub(1).min(2),
+            false => round.min(1),
+        },
+        dual_init: true,
+    }
+}
+
+impl Run {
+    pub(crate) fn new(job: &Job<Game>, rules: Rules, simd: InstructionSet) -> Result<Self> {
+        let (game, shape, alternating) = (job.game, job.game.shape, rules.alternating);
+        let starts = [
+            Weights::new(job.strategies[0])?,
+            Weights::new(job.strategies[1])?,
+        ];
+        let fix = |side: usize| {
+            let opponent = (side == 1 || !alternating).then(|| &starts[1 - side]);
+            let dual_init = job.dual_init.map(|pair| pair[side]);
+            FixedTerms::new(game, side, opponent, dual_init, simd)
+        };
+        let fixed = [fix(0)?, fix(1)?];
+        let scale = Scale::new(&game.grid, &fixed);
+        let offset = |side: usize, terms| {
+            Offset::new(
+                shape[side],
+                rules.tiebreak,
+                side,
+                &fixed[side],
+                terms,
+                &scale,
+            )
+        };
+        let differs = |side: usize| fixed[side].has_dual_init() || alternating && side == 1;
+        let mut run = Self {
+            state: State {
+                round: 0,
+                gained: shape.map(|count| vec![0; count]),
+                counts: shape.map(|count| vec![0; count]),
+                last: [None; 2],
+                earned: 0,
+                peak: 0.0,
+                energy: 0.0,
+                paths: 0,
+            },
+            play_offsets: [0, 1].map(|side| offset(side, dual_terms(alternating, u64::MAX))),
+            regret_offsets: [0, 1].map(|side| differs(side).then(|| offset(side, REGRET_TERMS))),
+            opening_payoff: 0.0,
+            replay: None,
+            tie_key: job.tie_key,
+            scale,
+            starts,
+            fixed,
+            game: game.clone(),
+            rules,
+        };
+        if let Some(round) = job.saved_round() {
+            run.restore(round, job, simd)?;
+        }
+        Ok(run)
+    }
+
+    /// Moves a new run to its checkpoint.
+    fn restore(&mut self, round: u64, job: &Job<Game>, simd: InstructionSet) -> Result<()> {
+        let (game, state) = (&self.game, &mut self.state);
+        game.check_rounds(round)?;
+        let integer = |name, k: usize| job.saved::<i64>(name).get(k).copied().unwrap_or(0);
+        let float = |name| job.saved::<f64>(name).first().copied().unwrap_or(0.0);
+        for side in 0..2 {
+            let mixed_rounds = if self.rules.alternating { 2 - side } else { 0 };
+            let plays = round.saturating_sub(mixed_rounds as u64);
+            let counts = job.saved::<i64>(["row_counts", "col_counts"][side]);
+            let last = usize::try_from(integer(["row_actions", "col_actions"][side], 0)).ok();
+            let fits = counts.len() == game.shape[side]
+                && counts.iter().all(|&count| count >= 0)
+                && counts.iter().map(|&count| i128::from(count)).sum::<i128>() == i128::from(plays)
+                && last.map_or(plays == 0, |last| counts.get(last).is_some_and(|&c| c > 0));
+            if !fits {
+                return invalid("the saved action counts do not fit the game and its rounds");
+            }
+            state.counts[side] = counts.iter().map(|&count| count as u64).collect();
+            state.last[side] = last;
+        }
+        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side], simd));
+        let [high, low] = [0, 1].map(|half| integer("earned", half));
+        state.earned = i128::from(high) << 64 | i128::from(low as u64);
+        if state.earned.unsigned_abs() > game.bounds.hopeless_lag(round) as u128 {
+            return invalid("the saved payoff total does not fit the game and its rounds");
+        }
+        state.peak = float("peak_regret");
+        state.round = round + 1;
+        self.opening_payoff = float("opening_payoff");
+        Ok(())
+    }
+
+    pub(crate) fn note(&mut self, path: Path) {
+        self.state.paths |= 1 << path as u8;
+    }
+
+    pub fn took(&self, path: Path) -> bool {
+        self.state.paths & 1 << path as u8 != 0
+    }
+
+    /// Plays one of the rounds that involve a mixed start.
+    pub(crate) fn play_opening_round(&mut self, worker: &mut Worker) -> Result<()> {
+        let gain = |run: &Self, side: usize, action: usize| {
+            let value = run.fixed[side].value(action, REGRET_TERMS);
+            let fraction = run.scale.fraction(side, value);
+            run.scale.in_parts(to_float(value.whole), fraction)
+        };
+        match (self.rules.alternating, self.state.round) {
+            (false, 0) => {
+                let weights = self.starts[0].weights.iter().enumerate();
+                let sum: f64 = weights.map(|(k, &w)| w as f64 * gain(self, 0, k)).sum();
+                self.opening_payoff = sum / self.starts[0].total as f64;
+            }
+            (false, _) => {
+                let row = self.respond_to_start(0, worker)?;
+                let column = self.respond_to_start(1, worker)?;
+                self.state.earned = self.game.payoff(row, column);
+            }
+            (true, 2) => {
+                let column = self.respond_to_start(1, worker)?;
+                self.opening_payoff = -gain(self, 1, column);
+            }
+            (true, _) => {}
+        }
+        self.state.round += 1;
+        Ok(())
+    }
+
+    fn respond_to_start(&mut self, side: usize, worker: &mut Worker) -> Result<usize> {
+        let actions = 0..self.game.shape[side];
+        let score = |action| self.fixed[side].first_score(action);
+        let best = actions.clone().map(score).max();
+        let tied: Vec<usize> = actions.filter(|&k| Some(score(k)) == best).collect();
+        let action = tied[self.break_tie(side, self.state.round, &tied, worker)?];
+        let state = &mut self.state;
+        state.last[side] = Some(action);
+        state.counts[side][action] += 1;
+        let opponent = 1 - side;
+        (self.game).add_feedback(opponent, action, 1, &mut state.gained[opponent]);
+        Ok(action)
+    }
+
+    /// The position in `tied`, which is in increasing order, of the action to play.
+    pub(crate) fn break_tie(
+        &self,
+        side: usize,
+        round: u64,
+        tied: &[usize],
+        worker: &mut Worker,
+    ) -> Result<usize> {
+        match self.rules.tiebreak {
+            Tiebreak::Host if tied.len() > 1 => worker.break_tie(side, round, tied),
+            Tiebreak::Random => Ok(tie_choice(self.tie_key, side, round, tied.len())),
+            Tiebreak::Reverse => Ok(tied.len() - 1),
+            _ => Ok(0),
+        }
+    }
+}

@@ -1,0 +1,74 @@
+//! The paper's update rule, and the settings that decide play.
+//!
+//! ```text
+//! y  = y + g                  the dual vector takes in the round's feedback
+//! x  = argmax(y + α g)        the next action has the best score
+//! ```
+//!
+//! [`update`] is both lines but for the argmax, which is one integer maximum of [`super::keys`].
+
+use crate::base::error::{Result, invalid};
+use crate::numbers::optimism::Optimism;
+use crate::simd::Vector;
+
+/// The next dual vector, and its scores. `bonus` is α times `feedback`, or `None` when α is 0.
+#[inline(always)]
+pub fn update<V: Vector>(dual: V, feedback: V, bonus: Option<V>) -> (V, V) {
+    let dual = dual.add(feedback);
+    match bonus {
+        Some(bonus) => (dual, dual.add(bonus)),
+        None => (dual, dual),
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Tiebreak {
+    Lexicographic,
+    Reverse,
+    Random,
+    /// Asks [`crate::base::pool::Host::break_tie`].
+    Host,
+}
+
+impl Tiebreak {
+    /// Whether a fixed order of the actions settles every tie.
+    pub(crate) fn is_an_order(self) -> bool {
+        matches!(self, Self::Lexicographic | Self::Reverse)
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Rules {
+    pub alternating: bool,
+    pub(crate) optimism: Optimism,
+    pub tiebreak: Tiebreak,
+}
+
+impl Rules {
+    pub fn new(alternating: bool, optimism: f64, tiebreak: Tiebreak) -> Result<Self> {
+        if alternating && optimism != 0.0 {
+            return invalid("optimism applies to simultaneous play only; leave it out");
+        }
+        Ok(Self {
+            alternating,
+            optimism: Optimism::new(optimism)?,
+            tiebreak,
+        })
+    }
+
+    /// The first round whose choices depend on pure play alone, where the kernels take over.
+    pub(crate) fn opening_rounds(&self) -> u64 {
+        if self.alternating { 3 } else { 2 }
+    }
+
+    /// The first round that counts towards regret and averages.
+    pub(crate) fn first_counted_round(&self) -> u64 {
+        if self.alternating { 2 } else { 0 }
+    }
+
+    /// Whether `side` chooses afresh at `round`, once the opening is over.
+    #[inline(always)]
+    pub(crate) fn moves(&self, side: usize, round: u64) -> bool {
+        !self.alternating || round % 2 != side as u64
+    }
+}

@@ -1,0 +1,4 @@
+//! The ways to play. Each implements [`crate::driver::Engine`], and none uses another.
+
+pub mod dense;
+pub mod ftrl;

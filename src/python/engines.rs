@@ -1,0 +1,96 @@
+//! Picks the engine for some settings, and answers Python's questions about it.
+
+use fictplay::driver::{self, Engine, Size};
+use fictplay::engines::dense::{self, Dense, Tiebreak};
+use fictplay::engines::ftrl::{self, Ftrl, Regularizer};
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::arrays::describe;
+use crate::host::{OrRaise, instruction_set};
+
+/// The attributes of Python's `Settings` that decide play. Python has checked them.
+#[derive(FromPyObject)]
+pub struct Settings<'py> {
+    algorithm: String,
+    optimism: f64,
+    tiebreak: Bound<'py, PyAny>,
+    regularizer: Option<String>,
+    step_size: Option<f64>,
+}
+
+impl Settings<'_> {
+    pub fn dense(&self, shape: [usize; 2]) -> PyResult<Dense> {
+        let tiebreak = match self.tiebreak.extract() {
+            Ok("lexicographic") => Tiebreak::Lexicographic,
+            Ok("reverse") => Tiebreak::Reverse,
+            Ok("random") => Tiebreak::Random,
+            _ => Tiebreak::Host,
+        };
+        let rules = dense::Rules::new(self.algorithm == "afp", self.optimism, tiebreak);
+        let simd = instruction_set(self.tiebreak.py())?;
+        Ok(Dense::new(shape, rules.or_raise()?, simd))
+    }
+
+    pub fn ftrl(&self, shape: [usize; 2]) -> PyResult<Option<Ftrl>> {
+        let (regularizer, step_size) = match (self.regularizer.as_deref(), self.step_size) {
+            (Some("entropy"), Some(step_size)) => (Regularizer::Entropy, step_size),
+            (Some("euclidean"), Some(step_size)) => (Regularizer::Euclidean, step_size),
+            _ => return Ok(None),
+        };
+        let rules = ftrl::Rules {
+            alternating: self.algorithm == "afp",
+            optimism: self.optimism,
+            regularizer,
+            step_size,
+        };
+        let simd = instruction_set(self.tiebreak.py())?;
+        Ok(Some(Ftrl { shape, rules, simd }))
+    }
+}
+
+/// Evaluates an expression on the engine that plays these settings. Each engine has an arm.
+macro_rules! with_engine {
+    ($settings:expr, $shape:expr, |$engine:ident| $body:expr) => {
+        if let Some($engine) = $settings.ftrl($shape)? {
+            $body
+        } else {
+            let $engine = $settings.dense($shape)?;
+            $body
+        }
+    };
+}
+pub(crate) use with_engine;
+
+/// The fields, bytes and cost of an engine. A size is the games, runs, rounds and recorded rounds.
+#[pyclass(module = "fictplay._core", frozen)]
+pub struct Needs {
+    needs: driver::Needs,
+    keep: Vec<String>,
+}
+
+#[pymethods]
+impl Needs {
+    #[new]
+    fn new(settings: Settings, shape: [usize; 2], keep: Vec<String>) -> PyResult<Self> {
+        let needs = with_engine!(settings, shape, |engine| engine.needs());
+        Ok(Self { needs, keep })
+    }
+
+    fn checkpoint_fields<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        describe(py, &self.needs.checkpoint_fields(&self.keep))
+    }
+
+    fn round_nanos(&self) -> f64 {
+        self.needs.round_nanos
+    }
+
+    fn bytes(&self, size: Size) -> f64 {
+        let parts = self.needs.bytes(size, &self.keep);
+        parts.iter().map(|part| part.0).sum()
+    }
+
+    fn check_memory(&self, size: Size) -> PyResult<()> {
+        self.needs.check_memory(size, &self.keep).or_raise()
+    }
+}

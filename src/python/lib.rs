@@ -1,0 +1,55 @@
+//! The `fictplay._core` module: arrays in, arrays out, and errors mapped to exceptions.
+
+mod arrays;
+mod batch;
+mod cycle;
+mod engines;
+mod host;
+mod numbers;
+mod solver;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _core {
+    use fictplay::base::{memory, pool};
+    use fictplay::simd::InstructionSet;
+
+    use super::host::{OrRaise, instruction_set};
+    use super::*;
+
+    #[pymodule_export]
+    use super::{
+        arrays::trace_fields,
+        batch::{Batch, draw_runs},
+        cycle::find_cycle,
+        engines::Needs,
+        numbers::{read_exact_payoffs, read_fractions, tie_choice},
+        solver::solve,
+    };
+
+    #[pymodule_export]
+    const VERSION: &str = env!("CARGO_PKG_VERSION");
+    #[pymodule_export]
+    const MAX_ROUNDS: u64 = fictplay::space::dense::MAX_ROUNDS;
+
+    /// The instruction set in use, and all that this CPU has.
+    #[pyfunction]
+    fn instruction_sets(py: Python) -> PyResult<(&'static str, Vec<&'static str>)> {
+        let available = InstructionSet::available().into_iter();
+        let names = available.map(InstructionSet::name);
+        Ok((instruction_set(py)?.name(), names.collect()))
+    }
+
+    #[pyfunction]
+    fn max_threads() -> usize {
+        pool::max_threads()
+    }
+
+    #[pyfunction]
+    #[pyo3(signature = (size, what, fix = "use a smaller game"))]
+    fn require_memory(size: Bound<PyAny>, what: String, fix: &str) -> PyResult<()> {
+        // Python's integers can be too large for a float.
+        memory::require(size.extract().unwrap_or(f64::MAX), || what, fix).or_raise()
+    }
+}

@@ -1,0 +1,199 @@
+//! The integer payoffs as the kernels read them: a padded row of feedback per opposing action.
+
+use crate::base::error::Result;
+use crate::base::pool::Threads;
+use crate::numbers::grid::Grid;
+use crate::numbers::optimism::Optimism;
+use crate::simd::{Aligned, Lane};
+
+/// Rows per task when a table is filled, and the side of a transposed tile.
+const TILE: usize = 32;
+
+/// Row `j` is what one side's actions each gain when the other side plays its `j`th.
+///
+/// Unless α is 0 or 1, each row is followed by α times itself.
+#[derive(Debug)]
+pub struct Table<T> {
+    cells: Aligned<T>,
+    /// Cells in a padded row.
+    width: usize,
+    stride: usize,
+}
+
+impl<T: Lane> Table<T> {
+    fn zeroed(rows: usize, columns: usize, parts: usize) -> Self {
+        let width = Aligned::<T>::padded(columns);
+        Self {
+            cells: Aligned::zeroed(rows * parts * width),
+            width,
+            stride: parts * width,
+        }
+    }
+
+    #[inline(always)]
+    pub fn row_and_bonus(&self, index: usize) -> &[T] {
+        &self.cells[index * self.stride..][..self.stride]
+    }
+
+    /// Includes the padding, which is zero.
+    #[inline(always)]
+    pub fn row(&self, index: usize) -> &[T] {
+        &self.cells[index * self.stride..][..self.width]
+    }
+
+    /// What optimism adds to the scores. Meaningless when α is 0.
+    pub fn bonus(&self, index: usize) -> &[T] {
+        &self.row_and_bonus(index)[self.stride - self.width..]
+    }
+
+    /// Calls `fill` with the first row's number and the cells, for each band of rows.
+    fn fill_bands(
+        &mut self,
+        threads: &mut Threads,
+        fill: impl Fn(usize, &mut [T]) + Sync,
+    ) -> Result<()> {
+        if self.cells.len() <= TILE * self.stride {
+            fill(0, &mut self.cells);
+            return Ok(());
+        }
+        let bands = self.cells.chunks_mut(TILE * self.stride).enumerate();
+        threads.for_each(bands, |(band, cells), _| {
+            fill(band * TILE, cells);
+            Ok(())
+        })
+    }
+
+    /// The other side's table, for a game of `rows` by `columns` as this one sees it.
+    fn opposite(&self, [rows, columns]: [usize; 2], threads: &mut Threads) -> Result<Self> {
+        let parts = self.stride / self.width;
+        let mut opposite = Self::zeroed(columns, rows, parts);
+        let (width, source) = (opposite.width, &*self.cells);
+        opposite.fill_bands(threads, |first, band| {
+            for top in (0..rows).step_by(TILE) {
+                for (index, cells) in band.chunks_mut(width).enumerate() {
+                    let column = first + index / parts + index % parts * self.width;
+                    let losses = source[top * self.stride + column..]
+                        .iter()
+                        .step_by(self.stride);
+                    for (cell, &loss) in cells[top..rows.min(top + TILE)].iter_mut().zip(losses) {
+                        *cell = -loss;
+                    }
+                }
+            }
+        })?;
+        Ok(opposite)
+    }
+
+    fn select(&self, rows: &[u32], columns: &[u32]) -> Self {
+        let mut table = Self::zeroed(rows.len(), columns.len(), self.stride / self.width);
+        let sources = rows
+            .iter()
+            .flat_map(|&row| self.row_and_bonus(row as usize).chunks(self.width));
+        for (cells, source) in table.cells.chunks_mut(table.width).zip(sources) {
+            for (cell, &column) in cells.iter_mut().zip(columns) {
+                *cell = source[column as usize];
+            }
+        }
+        table
+    }
+}
+
+/// Both sides' feedback. Every cell is shifted left, to leave room for a tie rank in the sums.
+#[derive(Debug)]
+pub struct Tables<T> {
+    /// The game's actions that are in these tables, in increasing order.
+    pub actions: [Vec<u32>; 2],
+    pub feedback: [Table<T>; 2],
+    pub shift: u32,
+}
+
+impl<T: Lane> Tables<T> {
+    pub fn new(
+        payoffs: &[f64],
+        shape: [usize; 2],
+        grid: &Grid,
+        (shift, optimism): (u32, Optimism),
+        threads: &mut Threads,
+    ) -> Result<Self> {
+        let mut losses = Table::zeroed(shape[0], shape[1], 1 + usize::from(optimism.is_scaled()));
+        let (width, stride) = (losses.width, losses.stride);
+        losses.fill_bands(threads, |first, band| {
+            for (cells, row) in band
+                .chunks_mut(stride)
+                .zip(payoffs.chunks(shape[1]).skip(first))
+            {
+                let (feedback, bonus) = cells.split_at_mut(width);
+                grid.write_units(row, feedback, |units| T::narrow(-units) << shift);
+                for (bonus, &loss) in bonus.iter_mut().zip(&*feedback) {
+                    *bonus = T::narrow(optimism.times((loss >> shift).wide())) << shift;
+                }
+            }
+        })?;
+        Ok(Self {
+            actions: shape.map(|count| (0..count as u32).collect()),
+            feedback: [losses.opposite(shape, threads)?, losses],
+            shift,
+        })
+    }
+
+    pub fn size(&self, side: usize) -> usize {
+        self.actions[side].len()
+    }
+
+    fn select(&self, actions: [Vec<u32>; 2]) -> Self {
+        let select = |side: usize| self.feedback[side].select(&actions[1 - side], &actions[side]);
+        Self {
+            feedback: [select(0), select(1)],
+            shift: self.shift,
+            actions,
+        }
+    }
+}
+
+/// Tables in whichever lane width their game needs.
+#[derive(Debug)]
+pub enum AnyTables {
+    I16(Tables<i16>),
+    I32(Tables<i32>),
+    I64(Tables<i64>),
+    I128(Tables<i128>),
+}
+
+/// Evaluates an expression on the [`Tables`] inside an [`AnyTables`].
+macro_rules! with_tables {
+    ($any:expr, |$tables:ident| $body:expr) => {
+        match $any {
+            $crate::space::dense::AnyTables::I16($tables) => $body,
+            $crate::space::dense::AnyTables::I32($tables) => $body,
+            $crate::space::dense::AnyTables::I64($tables) => $body,
+            $crate::space::dense::AnyTables::I128($tables) => $body,
+        }
+    };
+}
+pub(crate) use with_tables;
+
+impl AnyTables {
+    pub fn actions(&self, side: usize) -> &[u32] {
+        with_tables!(self, |tables| &tables.actions[side])
+    }
+
+    /// Where an action that is in these tables sits.
+    pub fn place(&self, side: usize, action: usize) -> usize {
+        self.actions(side)
+            .partition_point(|&other| (other as usize) < action)
+    }
+
+    /// The part of a whole game's tables that has only `actions`.
+    pub fn select(&self, actions: [Vec<u32>; 2]) -> Self {
+        match self {
+            Self::I16(tables) => Self::I16(tables.select(actions)),
+            Self::I32(tables) => Self::I32(tables.select(actions)),
+            Self::I64(tables) => Self::I64(tables.select(actions)),
+            Self::I128(tables) => Self::I128(tables.select(actions)),
+        }
+    }
+
+    pub fn typed<T: Lane>(&self) -> Option<&Tables<T>> {
+        with_tables!(self, |tables| (tables as &dyn std::any::Any).downcast_ref())
+    }
+}

@@ -1,0 +1,3 @@
+//! What a game is, in exact integers.
+
+pub mod dense;
