@@ -85,7 +85,7 @@ macro_rules! lane {
     ($lane:ty, $keys:expr, $baseline_lanes:literal) => {
         lane!($lane, $keys, |simd, routine| match simd.0 {
             Isa::Scalar => routine.run::<Portable<Self, 1>>(),
-            // SAFETY: a `InstructionSet` is only ever made for an instruction set that was detected.
+            // SAFETY: an `InstructionSet` is only ever made for one that was detected.
             #[cfg(target_arch = "x86_64")]
             Isa::Avx2 => unsafe { super::x86::with_avx2(routine) },
             // SAFETY: as above.

@@ -159,6 +159,16 @@ impl InstructionSet {
         T::dispatch(self, Count)
     }
 
+    /// [`Self::vectorise`] for loops over `T`, which are compiled just once if no vector holds it.
+    #[inline(always)]
+    pub(crate) fn vectorise_over<T: Lane, R>(self, work: impl FnOnce() -> R) -> R {
+        if const { size_of::<T>() > 8 } {
+            work()
+        } else {
+            self.vectorise(work)
+        }
+    }
+
     /// Compiles plain loops for this instruction set. `work` must be an `#[inline(always)]` closure.
     #[inline(always)]
     pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
@@ -170,6 +180,14 @@ impl InstructionSet {
                 self.0()
             }
         }
-        i64::dispatch(self, Plain(work))
+        match self.0 {
+            // SAFETY: an `InstructionSet` is only ever made for one that was detected.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 => unsafe { x86::with_avx2(Plain(work)) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 => unsafe { x86::with_avx512(Plain(work)) },
+            _ => Plain(work).run::<portable::Portable<i64, 1>>(),
+        }
     }
 }

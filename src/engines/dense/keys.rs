@@ -113,7 +113,7 @@ impl Run {
     ) -> bool {
         let bounds = &self.game.bounds;
         !base.raised
-            && simd.vectorise(
+            && simd.vectorise_over::<K, _>(
                 #[inline(always)]
                 || {
                     // Whole groups vectorise, so the padding poses as the first action for a moment.

@@ -161,7 +161,7 @@ impl<K: Lane> Log<'_, K> {
             &mut *recorder.out,
         );
         for (index, run) in runs.iter_mut().enumerate() {
-            simd.vectorise(
+            simd.vectorise_over::<K, _>(
                 #[inline(always)]
                 || record_sums(out, run, index, self, &due),
             );

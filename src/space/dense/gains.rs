@@ -81,7 +81,7 @@ fn by_limbs<T: Lane>(
     }
     let (table, shift) = (&tables.feedback[1 - side], tables.shift);
     let mut totals = vec![0; tables.size(side)];
-    simd.vectorise(
+    simd.vectorise_over::<T, _>(
         #[inline(always)]
         || {
             for (action, total) in totals.iter_mut().enumerate() {

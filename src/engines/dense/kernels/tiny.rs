@@ -11,7 +11,7 @@ use crate::engines::dense::keys::{Base, KEY_SETS};
 use crate::engines::dense::log::{CHUNK, Log};
 use crate::engines::dense::run::Path;
 use crate::engines::dense::update_rule::{Rules, update};
-use crate::simd::{Aligned, Lane, Routine, Vector};
+use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
 use crate::space::dense::{AnyTables, Bounds, with_tables};
 
 /// Blending costs the square of the size, so larger games are better off in the step kernel.
@@ -21,6 +21,7 @@ const FIELDS: usize = 4;
 
 /// Vectors over the runs. Games are padded to `size` actions a side.
 struct Lanes<K> {
+    size: usize,
     lanes: usize,
     relative: bool,
     /// By side, the opponent's action, and own action.
@@ -40,36 +41,24 @@ pub fn longest_block<K: Lane>(group: &Group) -> u64 {
 }
 
 /// Plays runs that cannot tie, and whose tables have one size, until `end`.
-pub fn play<K: Lane>(group: &mut Group, tables_by_run: &[&AnyTables], end: u64) -> Result<()> {
+pub fn play<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Result<()> {
     let lanes = group.simd.lanes::<K>();
-    for (part, tables_by_run) in tables_by_run.chunks(lanes).enumerate() {
-        let group = &mut group.part(part * lanes, tables_by_run.len());
-        match tables_by_run[0]
-            .actions(0)
-            .len()
-            .max(tables_by_run[0].actions(1).len())
-        {
-            ..=2 => play_sized::<K, 2>(group, tables_by_run, end),
-            3 => play_sized::<K, 3>(group, tables_by_run, end),
-            _ => play_sized::<K, MAX_SIZE>(group, tables_by_run, end),
-        }?;
+    for (part, games) in games.chunks(lanes).enumerate() {
+        let group = &mut group.part(part * lanes, games.len());
+        play_part::<K>(group, games, end)?;
     }
     Ok(())
 }
 
-fn play_sized<K: Lane, const N: usize>(
-    group: &mut Group,
-    tables_by_run: &[&AnyTables],
-    end: u64,
-) -> Result<()> {
+fn play_part<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Result<()> {
     let logging = group.recorder.detail != Detail::Nothing;
     let rules = group.runs[0].rules;
-    let mut lanes = Lanes::<K>::new::<N>(tables_by_run, group.simd.lanes::<K>(), logging);
-    let longest = longest_block::<K>(group);
-    let mut bases = vec![[Base::default(); KEY_SETS]; tables_by_run.len()];
+    let mut lanes = Lanes::<K>::new(games, group.simd.lanes::<K>(), logging);
+    let (size, longest) = (lanes.size, longest_block::<K>(group));
+    let mut bases = vec![[Base::default(); KEY_SETS]; games.len()];
     while group.round() < end {
         let (first, rounds) = (group.round(), longest.min(end - group.round()));
-        lanes.load::<N>(group, tables_by_run, rounds, &mut bases);
+        lanes.load(group, games, rounds, &mut bases);
         let chunk = if logging { CHUNK as u64 } else { rounds };
         for first_round in (first..first + rounds).step_by(chunk as usize) {
             let entries = chunk.min(first + rounds - first_round) as usize;
@@ -79,11 +68,10 @@ fn play_sized<K: Lane, const N: usize>(
                 first_round,
                 entries,
             };
-            match (rules.optimism.is_zero(), logging) {
-                (true, true) => K::dispatch(group.simd, Blends::<_, N, false, 0>(rounds)),
-                (true, false) => K::dispatch(group.simd, Blends::<_, N, false, 1>(rounds)),
-                (false, true) => K::dispatch(group.simd, Blends::<_, N, true, 0>(rounds)),
-                (false, false) => K::dispatch(group.simd, Blends::<_, N, true, 1>(rounds)),
+            match size {
+                2 => rounds.play::<2>(group.simd),
+                3 => rounds.play::<3>(group.simd),
+                _ => rounds.play::<MAX_SIZE>(group.simd),
             }
             if logging {
                 let width = lanes.lanes;
@@ -101,76 +89,76 @@ fn play_sized<K: Lane, const N: usize>(
                 log.record(group.runs, &mut group.recorder, group.simd);
             }
         }
-        lanes.settle::<N>(group, tables_by_run, rounds, &bases);
+        lanes.settle(group, games, rounds, &bases);
         group.finish_block(rounds, Path::Tiny)?;
     }
     Ok(())
 }
 
 impl<K: Lane> Lanes<K> {
-    fn new<const N: usize>(tables_by_run: &[&AnyTables], lanes: usize, logging: bool) -> Self {
+    fn new(games: &[&AnyTables], lanes: usize, logging: bool) -> Self {
+        let size = (0..2).fold(2, |size, side| games[0].actions(side).len().max(size));
         let vectors = |count: usize| Aligned::zeroed(count * lanes);
-        let (mut feedback, mut bonus) = (vectors(2 * N * N), vectors(2 * N * N));
+        let (mut feedback, mut bonus) = (vectors(2 * size * size), vectors(2 * size * size));
         for lane in 0..lanes {
             // Spare lanes replay the first run, so that their keys stay in range too.
-            with_tables!(
-                tables_by_run.get(lane).unwrap_or(&tables_by_run[0]),
-                |tables| {
-                    for side in 0..2 {
-                        for opposing in 0..tables.size(1 - side) {
-                            let table = &tables.feedback[side];
-                            let rows = [table.row(opposing), table.bonus(opposing)];
-                            for (vectors, row) in [&mut feedback, &mut bonus].into_iter().zip(rows)
-                            {
-                                let origin = if logging { 0 } else { row[0].wide() };
-                                for own in 0..tables.size(side) {
-                                    let at = ((side * N + opposing) * N + own) * lanes + lane;
-                                    vectors[at] = K::narrow(row[own].wide() - origin);
-                                }
+            with_tables!(games.get(lane).unwrap_or(&games[0]), |tables| {
+                for side in 0..2 {
+                    for opposing in 0..tables.size(1 - side) {
+                        let table = &tables.feedback[side];
+                        let rows = [table.row(opposing), table.bonus(opposing)];
+                        for (vectors, row) in [&mut feedback, &mut bonus].into_iter().zip(rows) {
+                            let origin = if logging { 0 } else { row[0].wide() };
+                            for own in 0..tables.size(side) {
+                                let at = ((side * size + opposing) * size + own) * lanes + lane;
+                                vectors[at] = K::narrow(row[own].wide() - origin);
                             }
                         }
                     }
                 }
-            );
+            });
         }
         Self {
+            size,
             lanes,
             relative: !logging,
             feedback,
             bonus,
-            keys: vectors(2 * N),
-            scores: vectors(2 * N),
-            held: vectors(2 * N),
-            counts: vectors(2 * N),
+            keys: vectors(2 * size),
+            scores: vectors(2 * size),
+            held: vectors(2 * size),
+            counts: vectors(2 * size),
             log: vectors(if logging { FIELDS * CHUNK } else { 0 }),
         }
     }
 
-    fn load<const N: usize>(
+    fn load(
         &mut self,
         group: &Group,
-        tables_by_run: &[&AnyTables],
+        games: &[&AnyTables],
         rounds: u64,
         bases: &mut [[Base; KEY_SETS]],
     ) {
+        let size = self.size;
         for lane in 0..self.lanes {
-            let index = if lane < tables_by_run.len() { lane } else { 0 };
-            let (run, tables) = (&group.runs[index], tables_by_run[index]);
+            let index = if lane < games.len() { lane } else { 0 };
+            let (run, tables) = (&group.runs[index], games[index]);
             let last =
                 [0, 1].map(|side| tables.place(side, run.last_play(side, tables.actions(side))));
             for side in 0..2 {
-                let mut keys = [K::default(); N];
+                let mut keys = [K::default(); MAX_SIZE];
+                let keys = &mut keys[..size];
                 bases[index][side] = run.load(
                     side,
                     tables.actions(side),
                     &run.game.bounds.relative(),
                     rounds,
-                    &mut keys,
+                    keys,
                 );
-                let best = keys.into_iter().max().unwrap_or_default();
-                for (own, key) in keys.into_iter().enumerate() {
-                    let at = (side * N + own) * self.lanes + lane;
-                    let bonus = ((side * N + last[1 - side]) * N + own) * self.lanes + lane;
+                let best = keys.iter().copied().max().unwrap_or_default();
+                for (own, key) in keys.iter().copied().enumerate() {
+                    let at = (side * size + own) * self.lanes + lane;
+                    let bonus = ((side * size + last[1 - side]) * size + own) * self.lanes + lane;
                     self.keys[at] = key;
                     self.scores[at] = match run.rules.optimism.is_zero() {
                         true => key,
@@ -190,16 +178,23 @@ impl<K: Lane> Lanes<K> {
         self.counts.fill(K::default());
     }
 
-    fn settle<const N: usize>(
+    fn settle(
         &self,
         group: &mut Group,
-        tables_by_run: &[&AnyTables],
+        games: &[&AnyTables],
         rounds: u64,
         bases: &[[Base; KEY_SETS]],
     ) {
         for (lane, run) in group.runs.iter_mut().enumerate() {
-            let of = |vectors: &[K], side: usize| -> [K; N] {
-                std::array::from_fn(|own| vectors[(side * N + own) * self.lanes + lane])
+            let of = |vectors: &[K], side: usize| -> [K; MAX_SIZE] {
+                let at = |own: usize| (side * self.size + own) * self.lanes + lane;
+                std::array::from_fn(|own| {
+                    if own < self.size {
+                        vectors[at(own)]
+                    } else {
+                        K::default()
+                    }
+                })
             };
             // The first action's plays are the ones that the kernel did not count.
             let mut counts =
@@ -208,9 +203,9 @@ impl<K: Lane> Lanes<K> {
                 .iter_mut()
                 .for_each(|counts| counts[0] = rounds - counts.iter().sum::<u64>());
             for side in 0..2 {
-                let actions = tables_by_run[lane].actions(side);
+                let actions = games[lane].actions(side);
                 run.settle(side, actions, bases[lane][side], &of(&self.keys, side));
-                let first_gain: i128 = with_tables!(tables_by_run[lane], |tables| {
+                let first_gain: i128 = with_tables!(games[lane], |tables| {
                     let gain =
                         |opposing| (tables.feedback[side].row(opposing)[0] >> tables.shift).wide();
                     let plays = counts[1 - side]
@@ -243,11 +238,22 @@ struct Rounds<'a, K> {
     entries: usize,
 }
 
+impl<K: Lane> Rounds<'_, K> {
+    fn play<const N: usize>(self, simd: InstructionSet) {
+        match (self.rules.optimism.is_zero(), self.lanes.relative) {
+            (true, false) => K::dispatch(simd, For::<_, N, false, 0>(self)),
+            (true, true) => K::dispatch(simd, For::<_, N, false, 1>(self)),
+            (false, false) => K::dispatch(simd, For::<_, N, true, 0>(self)),
+            (false, true) => K::dispatch(simd, For::<_, N, true, 1>(self)),
+        }
+    }
+}
+
 /// `FIRST` is the first action whose key moves.
-struct Blends<'a, K, const N: usize, const BONUS: bool, const FIRST: usize>(Rounds<'a, K>);
+struct For<'a, K, const N: usize, const BONUS: bool, const FIRST: usize>(Rounds<'a, K>);
 
 impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
-    for Blends<'_, K, N, BONUS, FIRST>
+    for For<'_, K, N, BONUS, FIRST>
 {
     type Output = ();
 

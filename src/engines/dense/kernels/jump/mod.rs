@@ -30,16 +30,16 @@ pub fn play<T: Lane>(
     end: u64,
     max_phases: u64,
 ) -> Result<u64> {
-    let can_be_narrow = size_of::<T>() <= 8;
     let between_ticks = WORK_BETWEEN_TICKS / (8 * (tables.size(0) + tables.size(1)) as u64 + 200);
-    let (mut phases, mut narrow) = (0, can_be_narrow);
+    let (mut phases, mut narrow) = (0, true);
     while group.round() < end && phases < max_phases {
         let budget = (max_phases - phases).min(between_ticks.max(FEWEST_NARROW_PHASES));
-        let played = match narrow {
-            true => play_block::<T, i64>(group, tables, end, budget)?,
-            false => play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?,
+        let played = if const { size_of::<T>() <= 8 } && narrow {
+            play_block::<T, i64>(group, tables, end, budget)?
+        } else {
+            play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?
         };
-        narrow = can_be_narrow && (!narrow || played >= FEWEST_NARROW_PHASES);
+        narrow = !narrow || played >= FEWEST_NARROW_PHASES;
         phases += played;
     }
     Ok(phases)
@@ -72,7 +72,7 @@ fn play_block<T: Lane, K: Lane>(
     let mut was_long = false;
     let (rules, can_tie) = (run.rules, run.can_tie());
     let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
-    group.simd.vectorise(
+    group.simd.vectorise_over::<K, _>(
         #[inline(always)]
         || {
             while round < first + rounds && phases < max_phases {

@@ -11,17 +11,20 @@
 //! maxima share one reduction. The loop is bound by its instruction count, hence the raw pointers.
 
 use crate::engines::dense::update_rule::update;
-use crate::simd::{Lane, Vector, line};
+use crate::simd::{InstructionSet, Lane, Routine, Vector, line};
 
 /// Slots that each side has in a log entry: `G` best scores, then `G` leading keys.
 pub const SLOTS: usize = 8;
 
 /// What the scores add to the keys.
-pub mod bonus {
-    pub const NONE: u8 = 0;
-    pub const FEEDBACK: u8 = 1;
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Bonus {
+    None,
+    Feedback,
+    /// The feedback, where nobody reads the leading keys.
+    Unlogged,
     /// A row of its own, which is stored right after the feedback.
-    pub const SCALED: u8 = 2;
+    Scaled,
 }
 
 /// An action of one run.
@@ -40,7 +43,9 @@ pub struct Side<T> {
     /// The opponent's actions, by rank and then run.
     pub opponent: *mut Action<T>,
     pub rank_mask: usize,
-    /// Offsets in a log entry: of this side's slots, and of the opponent's.
+    /// What a play adds to an action's count: 0 in rounds that are being replayed.
+    pub plays: u64,
+    /// Offsets from a log entry: of the slots to write, and of the opponent's to read.
     pub own: usize,
     pub opposing: usize,
 }
@@ -49,65 +54,79 @@ pub const fn entry_step<T: Lane>() -> usize {
     2 * SLOTS * T::SLOT
 }
 
-/// Plays `rounds` rounds, appending to the log whose latest entry is at `log`.
-///
-/// Under alternating play, `waiting` is the side that does not move in the second of these rounds.
-///
-/// # Safety
-/// Each side must have `lines * G` lines of keys and `(rank_mask + 1) * G` actions, each pointing at
-/// `lines` lines (twice that if `BONUS` is `SCALED`). The log needs room for `rounds` more entries.
-#[inline(always)]
-pub unsafe fn play<V: Vector, const G: usize, const BONUS: u8, const LEADERS: bool>(
-    sides: &[Side<V::Lane>; 2],
-    mut log: *mut V::Lane,
-    rounds: usize,
-    mut waiting: Option<usize>,
-) {
-    let (mut first, mut second) = (&sides[0], &sides[1]);
-    for _ in 0..rounds {
-        // SAFETY: the caller vouches for the sides and for this entry.
-        unsafe {
-            let next = log.add(entry_step::<V::Lane>());
-            update_side::<V, G, BONUS, LEADERS>(first, log, next, 1);
-            update_side::<V, G, BONUS, LEADERS>(second, log, next, 1);
-            if let (bonus::NONE, Some(side)) = (BONUS, waiting) {
-                let own = sides[side].own;
-                next.add(own)
-                    .copy_from_nonoverlapping(log.add(own), G * V::Lane::SLOT);
-                waiting = Some(1 - side);
-            }
-            log = next;
+/// Moves one or two `sides` through `rounds` rounds, from the log entry at `log` on.
+pub struct InnerLoop<'a, T> {
+    pub sides: &'a [Side<T>],
+    pub log: *mut T,
+    pub rounds: usize,
+    /// Under alternating play, the side that does not move in the second of these rounds.
+    pub waiting: Option<usize>,
+}
+
+impl<T: Lane> InnerLoop<'_, T> {
+    /// For 1, 2 or 4 `runs`, or just 1 where `simd` has no vectors of `T`.
+    ///
+    /// # Safety
+    /// Each side must have `lines * runs` lines of keys and `(rank_mask + 1) * runs` actions, each
+    /// pointing at `lines` lines (twice that if `bonus` is scaled). Its offsets must be in the log
+    /// for `rounds` entries.
+    #[inline(always)]
+    pub unsafe fn play(self, simd: InstructionSet, runs: usize, bonus: Bonus) {
+        macro_rules! compiled {
+            ($($runs:literal)*) => {
+                match (runs, bonus) {
+                    $(
+                        ($runs, Bonus::None) => T::dispatch(simd, For::<T, $runs, { Bonus::None as u8 }>(self)),
+                        ($runs, Bonus::Feedback) => T::dispatch(simd, For::<T, $runs, { Bonus::Feedback as u8 }>(self)),
+                        ($runs, Bonus::Unlogged) => T::dispatch(simd, For::<T, $runs, { Bonus::Unlogged as u8 }>(self)),
+                        ($runs, Bonus::Scaled) => T::dispatch(simd, For::<T, $runs, { Bonus::Scaled as u8 }>(self)),
+                    )*
+                    _ => unreachable!("runs are interleaved in powers of two"),
+                }
+            };
         }
-        // The side that went last goes first, so no update waits on the one just before it.
-        (first, second) = (second, first);
+        compiled!(1 2 4)
     }
 }
 
-/// Moves a further vector of keys through rounds already logged, writing its leaders to `out`.
-///
-/// # Safety
-/// As for [`play`]; `out` is a second log.
-#[inline(always)]
-pub unsafe fn replay<V: Vector, const G: usize>(
-    side: &Side<V::Lane>,
-    log: *const V::Lane,
-    out: *mut V::Lane,
-    rounds: usize,
-) {
-    for offset in (0..rounds).map(|round| round * entry_step::<V::Lane>()) {
-        // SAFETY: the caller vouches for the side and for both entries.
-        unsafe {
-            update_side::<V, G, { bonus::NONE }, false>(side, log.add(offset), out.add(offset), 0)
-        };
+/// Made only by [`InnerLoop::play`], whose caller vouches for it.
+struct For<'a, T, const G: usize, const BONUS: u8>(InnerLoop<'a, T>);
+
+impl<T: Lane, const G: usize, const BONUS: u8> Routine<T> for For<'_, T, G, BONUS> {
+    type Output = ();
+
+    #[inline(always)]
+    fn run<V: Vector<Lane = T>>(self) {
+        if const { V::LANES == 1 && G > 1 } {
+            unreachable!("scalar code plays one run at a time");
+        }
+        let (sides, mut log, mut waiting) = (self.0.sides, self.0.log, self.0.waiting);
+        let (mut side, mut other) = (&sides[0], &sides[sides.len() - 1]);
+        for _ in 0..self.0.rounds {
+            // SAFETY: the caller vouches for the sides and for this entry.
+            unsafe {
+                // One copy of the body, where two would double the time to compile it.
+                for _ in 0..sides.len() {
+                    update_side::<V, G, BONUS>(side, log);
+                    (side, other) = (other, side);
+                }
+                if let Some(side) = waiting.filter(|_| BONUS == Bonus::None as u8) {
+                    let own = log.add(sides[side].own);
+                    own.copy_from_nonoverlapping(own.sub(entry_step::<T>()), G * T::SLOT);
+                    waiting = Some(1 - side);
+                }
+                log = log.add(entry_step::<T>());
+            }
+            // The side that went last goes first, so no update waits on the one just before it.
+            (side, other) = (other, side);
+        }
     }
 }
 
 #[inline(always)]
-unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8, const LEADERS: bool>(
+unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8>(
     side: &Side<V::Lane>,
-    previous: *const V::Lane,
-    next: *mut V::Lane,
-    plays: u64,
+    log: *mut V::Lane,
 ) {
     let line = line::<V::Lane>();
     let (side_keys, width) = (side.keys, side.lines * line);
@@ -118,13 +137,11 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8, const LEADERS:
     unsafe {
         for run in 0..G {
             // Volatile, or the compiler extracts lanes with the busy shuffle port.
-            let best = previous
-                .add(side.opposing + run * V::Lane::SLOT)
-                .read_volatile();
+            let best = log.add(side.opposing + run * V::Lane::SLOT).read_volatile();
             let action = &mut *side
                 .opponent
                 .add((best.wide() as usize & side.rank_mask) * G + run);
-            action.plays += plays;
+            action.plays += side.plays;
             rows[run] = action.feedback;
         }
         // Returns the greatest score and key in the line that starts at action `$first`.
@@ -135,10 +152,9 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8, const LEADERS:
                     let cell = $keys.add($run * line + part * V::LANES);
                     let row = rows[$run].add($first + part * V::LANES);
                     let gain = V::load(row);
-                    let bonus = match BONUS {
-                        bonus::NONE => None,
-                        bonus::FEEDBACK => Some(gain),
-                        _ => Some(V::load(row.add(width))),
+                    let bonus = match BONUS == Bonus::Scaled as u8 {
+                        true => Some(V::load(row.add(width))),
+                        false => (BONUS != Bonus::None as u8).then_some(gain),
                     };
                     let (key, score) = update(V::load(cell), gain, bonus);
                     key.store(cell);
@@ -155,7 +171,7 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8, const LEADERS:
         }
         let mut first = line;
         // A single run takes several lines at a time, or it would wait on the maximum's latency.
-        while G == 1 && first + 4 * line <= width {
+        while const { G == 1 && V::LANES > 1 } && first + 4 * line <= width {
             // Hidden from the compiler, whose indexed addresses would cost a third more.
             let keys = std::hint::black_box(side_keys.add(first));
             let mut greatest = update_line!(0, first, keys);
@@ -174,12 +190,12 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8, const LEADERS:
             }
             first += line;
         }
-        if !LEADERS {
+        if BONUS == Bonus::None as u8 || BONUS == Bonus::Unlogged as u8 {
             // The best scores stand in, which is right when there is no bonus.
             for run in 0..G {
                 maxima[G + run] = maxima[run];
             }
         }
-        V::store_maxima(&maxima[..2 * G], next.add(side.own));
+        V::store_maxima(&maxima[..2 * G], log.add(side.own));
     }
 }

@@ -1,0 +1,311 @@
+//! Lays out interleaved runs for the inner loop.
+
+use std::ops::Range;
+
+use super::INTERLEAVE;
+use super::inner_loop::{Action, Bonus, InnerLoop, SLOTS, Side, entry_step};
+use crate::base::error::Result;
+use crate::driver::Detail;
+use crate::engines::dense::kernels::group::Group;
+use crate::engines::dense::keys::{Base, KEY_SETS, Scores};
+use crate::engines::dense::log::Log;
+use crate::engines::dense::run::Run;
+use crate::engines::dense::update_rule::Rules;
+use crate::simd::{Aligned, InstructionSet, Lane, line};
+use crate::space::dense::Tables;
+
+/// The state of up to [`INTERLEAVE`] runs.
+pub struct Lanes<'a, T> {
+    /// By run.
+    tables: &'a [&'a Tables<T>],
+    rules: Rules,
+    simd: InstructionSet,
+    bonus: Bonus,
+    /// By key set, in the layout of [`Side::keys`]. Empty if the set is not followed.
+    keys: [Aligned<T>; KEY_SETS],
+    /// By run. Empty before the first block.
+    bases: Vec<[Base; KEY_SETS]>,
+    /// By side.
+    lines: [usize; 2],
+    /// By side, in the layout of [`Side::opponent`].
+    ranked: [Vec<Action<T>>; 2],
+    rank_mask: [usize; 2],
+    /// Entry 0 has the scores that choose the chunk's first plays. The regret sets' log follows.
+    log: Aligned<T>,
+    /// Cells in the first log.
+    log_cells: usize,
+    /// Keys with the ranks of the plays before the chunk.
+    played: [[T; INTERLEAVE]; 2],
+    /// One run's keys, side by side.
+    scratch: Vec<T>,
+    tied: Vec<usize>,
+}
+
+/// Where a run's best score is in a log.
+const fn slot<T: Lane>(entry: usize, side: usize, run: usize) -> usize {
+    entry * entry_step::<T>() + (side * SLOTS + run) * T::SLOT
+}
+
+impl<'a, T: Lane> Lanes<'a, T> {
+    /// With room to log `entries` rounds at a time.
+    pub fn new(group: &Group, tables: &'a [&'a Tables<T>], entries: usize) -> Self {
+        let (runs, count, rules) = (&*group.runs, tables.len(), group.runs[0].rules);
+        let logging = group.recorder.detail != Detail::Nothing;
+        let lines = [0, 1].map(|side| tables[0].size(side).div_ceil(line::<T>()));
+        let rank_mask = runs[0].game.shape.map(|size| size.next_power_of_two() - 1);
+        let (mut ranked, mut played) = ([vec![], vec![]], [[T::default(); INTERLEAVE]; 2]);
+        for side in 0..2 {
+            let action_at = |run: usize, place: usize| {
+                let row = tables[run].feedback[1 - side].row_and_bonus(place);
+                let parts = 1 + usize::from(rules.optimism.is_scaled());
+                assert_eq!(row.len(), parts * lines[1 - side] * line::<T>());
+                Action {
+                    feedback: row.as_ptr(),
+                    plays: 0,
+                }
+            };
+            // Unused ranks get a real row too, so that no key can lead to a wild pointer.
+            ranked[side] = vec![action_at(0, 0); count * (rank_mask[side] + 1)];
+            for run in 0..count {
+                let (actions, ranks) = (
+                    &tables[run].actions[side],
+                    &runs[run].play_offsets[side].rank,
+                );
+                for (place, &action) in actions.iter().enumerate() {
+                    ranked[side][ranks[action as usize] as usize * count + run] =
+                        action_at(run, place);
+                }
+                played[side][run] = T::narrow(ranks[runs[run].last_play(side, actions)].into());
+            }
+        }
+        let follows = |set: usize| usize::from(runs[0].follows(set, logging));
+        let log_cells = (entries + 1) * entry_step::<T>();
+        Self {
+            keys: [0, 1, 2, 3]
+                .map(|set| Aligned::zeroed(follows(set) * count * lines[set % 2] * line::<T>())),
+            log: Aligned::zeroed(log_cells * (1 + follows(2).max(follows(3)))),
+            scratch: vec![T::default(); lines[0].max(lines[1]) * line::<T>()],
+            bonus: match (rules.optimism.is_zero(), rules.optimism.is_one(), logging) {
+                (true, ..) => Bonus::None,
+                (_, true, false) => Bonus::Unlogged,
+                (_, true, true) => Bonus::Feedback,
+                _ => Bonus::Scaled,
+            },
+            simd: group.simd,
+            bases: Vec::new(),
+            tied: Vec::new(),
+            tables,
+            rules,
+            lines,
+            ranked,
+            rank_mask,
+            log_cells,
+            played,
+        }
+    }
+
+    /// Calls `visit` with one run's keys side by side, and keeps its changes.
+    fn with_keys(&mut self, set: usize, run: usize, visit: &mut dyn FnMut(&mut [T])) {
+        let (line, count, interleaved) = (line::<T>(), self.tables.len(), &mut *self.keys[set]);
+        if count == 1 {
+            return visit(interleaved);
+        }
+        let keys = &mut self.scratch[..self.lines[set % 2] * line];
+        for (k, to) in keys.chunks_exact_mut(line).enumerate() {
+            to.copy_from_slice(&interleaved[(k * count + run) * line..][..line]);
+        }
+        visit(keys);
+        for (k, from) in keys.chunks_exact(line).enumerate() {
+            interleaved[(k * count + run) * line..][..line].copy_from_slice(from);
+        }
+    }
+
+    /// Makes room in the keys for `rounds` more rounds, and logs the scores that come first.
+    pub fn begin_block(&mut self, runs: &mut [Run], rounds: u64) {
+        let (mut bases, simd) = (std::mem::take(&mut self.bases), self.simd);
+        let loaded = !bases.is_empty();
+        bases.resize(runs.len(), Default::default());
+        for (index, (run, bases)) in runs.iter_mut().zip(&mut bases).enumerate() {
+            for side in 0..2 {
+                let actions = &self.tables[index].actions[side];
+                let sets = &[side, side + 2][..if self.keys[side + 2].is_empty() { 1 } else { 2 }];
+                let mut recentred = loaded;
+                for &set in sets {
+                    if recentred {
+                        self.with_keys(set, index, &mut |keys| {
+                            recentred = run.recentre(
+                                side,
+                                actions.len(),
+                                rounds,
+                                keys,
+                                &mut bases[set],
+                                simd,
+                            );
+                        });
+                    }
+                }
+                for &set in sets.iter().filter(|_| !recentred) {
+                    self.with_keys(set, index, &mut |keys| {
+                        if loaded && set == side {
+                            run.settle(side, actions, bases[side], keys);
+                        }
+                        bases[set] = run.load(set, actions, &run.game.bounds, rounds, keys);
+                    });
+                }
+                let mut best = self.played[side][index];
+                if self.rules.moves(side, run.state.round) {
+                    let scores = self.scores(side, index, self.played[1 - side][index]);
+                    best = scores.iter().copied().fold(scores[0], T::max);
+                }
+                self.log[slot::<T>(0, side, index)] = best;
+            }
+        }
+        self.bases = bases;
+    }
+
+    /// One run's scores, padding included, after the opponent has played the rank in `opposing`.
+    #[inline(always)]
+    fn scores(&mut self, side: usize, run: usize, opposing: T) -> &[T] {
+        let (line, count) = (line::<T>(), self.tables.len());
+        let width = self.lines[side] * line;
+        let rank = opposing.wide() as usize & self.rank_mask[1 - side];
+        let row = self.ranked[1 - side][rank * count + run].feedback;
+        let skip = if self.bonus == Bonus::Scaled {
+            width
+        } else {
+            0
+        };
+        // SAFETY: `new` checked the length of the row, whose tables outlive `self`.
+        let bonus = unsafe { std::slice::from_raw_parts(row.add(skip), width) };
+        let lines = self
+            .scratch
+            .chunks_exact_mut(line)
+            .zip(bonus.chunks_exact(line));
+        for (k, (scores, bonus)) in lines.enumerate() {
+            scores.copy_from_slice(&self.keys[side][(k * count + run) * line..][..line]);
+            if self.bonus != Bonus::None {
+                (0..line).for_each(|k| scores[k] = scores[k] + bonus[k]);
+            }
+        }
+        &self.scratch[..width]
+    }
+
+    /// Replaces each tied best score in a log entry by the tiebreak's choice.
+    pub fn break_ties(&mut self, group: &mut Group, entry: usize, round: u64) -> Result<()> {
+        let (mut tied, rules) = (std::mem::take(&mut self.tied), self.rules);
+        self.simd.vectorise_over::<T, _>(
+            #[inline(always)]
+            || {
+                for (index, run) in group.runs.iter().enumerate() {
+                    for side in (0..2).filter(|&side| rules.moves(side, round)) {
+                        let opposing = match entry.checked_sub(1) {
+                            Some(previous) => self.log[slot::<T>(previous, 1 - side, index)],
+                            None => self.played[1 - side][index],
+                        };
+                        let best = self.log[slot::<T>(entry, side, index)];
+                        let scores = Scores {
+                            run,
+                            side,
+                            round,
+                            actions: &self.tables[index].actions[side],
+                            keys: self.scores(side, index, opposing),
+                        };
+                        if scores.is_tied(best) {
+                            let chosen = scores.choose(best, &mut tied, group.worker)?;
+                            self.log[slot::<T>(entry, side, index)] = chosen;
+                        }
+                    }
+                }
+                self.tied = tied;
+                Ok(())
+            },
+        )
+    }
+
+    /// Plays the rounds of these log `entries`, the first of which is `round`.
+    pub fn play(&mut self, entries: Range<usize>, round: u64) {
+        let waiting = (0..2).find(|&side| !self.rules.moves(side, round + 1));
+        self.run(0..2, self.bonus, entries, waiting);
+    }
+
+    /// Takes the regret sets through the rounds that were played.
+    pub fn complete_log(&mut self, first_round: u64, entries: usize) -> Log<'_, T> {
+        for set in 2..KEY_SETS {
+            if !self.keys[set].is_empty() {
+                self.run(set..set + 1, Bonus::None, 0..entries, None);
+            }
+        }
+        let leader = |side| slot::<T>(1, side, self.tables.len());
+        let replayed = |side| self.log_cells + slot::<T>(0, side, 0);
+        Log {
+            cells: &self.log,
+            run_step: T::SLOT,
+            entry_step: entry_step::<T>(),
+            leaders: [leader(0), leader(1), replayed(0), replayed(1)],
+            plays: [0, 1].map(|side| slot::<T>(0, side, 0)),
+            first_round,
+            entries,
+            lengths: None,
+            bases: &self.bases,
+        }
+    }
+
+    /// Moves one or two followed key `sets`.
+    #[inline(always)]
+    fn run(
+        &mut self,
+        sets: Range<usize>,
+        bonus: Bonus,
+        entries: Range<usize>,
+        waiting: Option<usize>,
+    ) {
+        assert!(slot::<T>(entries.end + 1, 0, 0) <= self.log_cells);
+        let mut side = |set: usize| Side {
+            keys: self.keys[set].as_mut_ptr(),
+            lines: self.lines[set % 2],
+            opponent: self.ranked[1 - set % 2].as_mut_ptr(),
+            rank_mask: self.rank_mask[1 - set % 2],
+            plays: u64::from(set < 2),
+            own: slot::<T>(0, set % 2, 0) + [entry_step::<T>(), self.log_cells][set / 2],
+            opposing: slot::<T>(0, 1 - set % 2, 0),
+        };
+        let sides = &[side(sets.start), side(sets.end - 1)][..sets.len()];
+        let log = self.log[slot::<T>(entries.start, 0, 0)..].as_mut_ptr();
+        let inner = InnerLoop {
+            rounds: entries.len(),
+            sides,
+            log,
+            waiting,
+        };
+        // SAFETY: `new` sized the keys and actions, and checked the rows for the optimism that
+        // chose the bonus. The assertion covers the log, and a followed regret set has a second.
+        unsafe { inner.play(self.simd, self.tables.len(), bonus) }
+    }
+
+    pub fn end_chunk(&mut self, entries: usize) {
+        let log = &mut *self.log;
+        for side in 0..2 {
+            self.played[side] = std::array::from_fn(|run| log[slot::<T>(entries - 1, side, run)]);
+        }
+        log.copy_within(slot::<T>(entries, 0, 0)..slot::<T>(entries + 1, 0, 0), 0);
+    }
+
+    /// Hands the totals, counts and last plays back to the runs.
+    pub fn finish(mut self, runs: &mut [Run]) {
+        let (count, bases) = (runs.len(), std::mem::take(&mut self.bases));
+        for (index, (run, bases)) in runs.iter_mut().zip(&bases).enumerate() {
+            for side in 0..2 {
+                let actions = &self.tables[index].actions[side];
+                self.with_keys(side, index, &mut |keys| {
+                    run.settle(side, actions, bases[side], keys)
+                });
+                let by_rank = &run.play_offsets[side].action;
+                for (by_run, &action) in self.ranked[side].chunks_exact(count).zip(by_rank) {
+                    run.state.counts[side][action as usize] += by_run[index].plays;
+                }
+                let rank = self.played[side][index].wide() as usize & self.rank_mask[side];
+                run.state.last[side] = Some(by_rank[rank] as usize);
+            }
+        }
+    }
+}
