@@ -1,19 +1,27 @@
 # Every target sets up what it needs in .venv. The machine needs only Rust and Python 3.10+.
+ifeq ($(OS),Windows_NT)
+PYTHON ?= python
+BIN := $(CURDIR)/.venv/Scripts
+else
 PYTHON ?= python3
 BIN := $(CURDIR)/.venv/bin
+endif
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
 
-.PHONY: demo test lint bench notebooks wheel develop
+.PHONY: demo test quick lint bench notebooks wheel develop
 
 demo: .venv/demo develop
 	$(BIN)/fictplay reproduce --out reproduction
 
 test: .venv/test develop lint
 	cargo test --locked
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto
 
-lint: .venv/test develop
+quick: .venv/test develop
+	$(BIN)/pytest --numprocesses auto -m "not slow"
+
+lint: .venv/test
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	$(BIN)/ruff format --check
@@ -35,15 +43,15 @@ wheel: .venv/wheel
 	PATH="$(BIN):$$PATH" maturin build --release $(PORTABLE) --out dist
 	$(BIN)/maturin sdist --out dist
 
-develop: .venv/ready
-	$(BIN)/maturin develop --release --quiet
+develop: .venv/uv
+	$(BIN)/maturin develop --release --quiet --uv
 
-.venv/ready:
+.venv/uv:
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --upgrade "pip>=25.1" "maturin>=1.9.4,<2"
+	$(BIN)/python -m pip install --quiet uv "maturin>=1.9.4,<2"
 	touch $@
 
 # One stamp for each dependency group in pyproject.toml.
-.venv/demo .venv/test .venv/bench .venv/wheel: pyproject.toml .venv/ready
-	$(BIN)/python -m pip install --quiet --group $(@F)
+.venv/demo .venv/test .venv/bench .venv/wheel: pyproject.toml .venv/uv
+	$(BIN)/uv pip install --quiet --group $(@F)
 	touch $@

@@ -20,6 +20,7 @@ pub struct Aligned<T> {
 }
 
 impl<T: Clone + Default> Aligned<T> {
+    #[inline(never)]
     pub fn zeroed(len: usize) -> Self {
         let slack = MAX_BYTES / size_of::<T>();
         let mut storage = vec![T::default(); len + slack];

@@ -73,7 +73,7 @@ impl Run {
     }
 
     /// Fills `keys` for `actions` and a block of `rounds`. Keys beyond the actions never lead.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn load<K: Lane>(
         &self,
         set: usize,
@@ -101,7 +101,7 @@ impl Run {
 
     /// Readies the first `size` keys for another block without leaving their lanes. That works only
     /// while no action is at the floor; otherwise it returns false, and they must be settled.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn recentre<K: Lane>(
         &self,
         side: usize,
@@ -143,7 +143,7 @@ impl Run {
     }
 
     /// Adds to `side`'s totals what its keys have gained since they were loaded.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn settle<K: Lane>(&mut self, side: usize, actions: &[u32], base: Base, keys: &[K]) {
         if base.raised {
             self.note(Path::Clamp);

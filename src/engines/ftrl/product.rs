@@ -3,6 +3,7 @@
 //! Runs are in the lanes and every sum is taken in order with fused multiply-adds, so a run's
 //! result depends neither on its neighbours nor on the instruction set.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::pack::{LANES, Pack};
@@ -117,15 +118,13 @@ impl<C: Cell, const ROW: bool, const COL: bool> Routine<i64> for Sides<'_, C, RO
         if COL {
             self.0.feedback[1].fill(Pack::ZERO);
         }
+        // As many rows at a time as the registers hold.
         let mut row = 0;
-        while row < rows {
-            // As many rows at a time as the registers hold.
-            row += match rows - row {
-                8.. if V::LANES == LANES => self.band::<V, 8>(row),
-                3.. => self.band::<V, 3>(row),
-                _ => self.band::<V, 1>(row),
-            };
+        if const { V::LANES == LANES } {
+            row = self.bands::<V, 8>(row..rows);
         }
+        row = self.bands::<V, 3>(row..rows);
+        self.bands::<V, 1>(row..rows);
         if COL {
             for total in &mut self.0.feedback[1] {
                 *total = Pack::ZERO.zip(*total, |zero, total| zero - total);
@@ -135,8 +134,18 @@ impl<C: Cell, const ROW: bool, const COL: bool> Routine<i64> for Sides<'_, C, RO
 }
 
 impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
+    /// Takes as many whole bands as `rows` has, and returns the first row left.
     #[inline(always)]
-    fn band<V: Vector<Lane = i64>, const ROWS: usize>(&mut self, first: usize) -> usize {
+    fn bands<V: Vector<Lane = i64>, const ROWS: usize>(&mut self, mut rows: Range<usize>) -> usize {
+        while rows.len() >= ROWS {
+            self.band::<V, ROWS>(rows.start);
+            rows.start += ROWS;
+        }
+        rows.start
+    }
+
+    #[inline(always)]
+    fn band<V: Vector<Lane = i64>, const ROWS: usize>(&mut self, first: usize) {
         let Product {
             cells, strategies, ..
         } = self.0;
@@ -172,7 +181,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                         // Or the compiler goes column by column, and each sum waits on the last.
                         crate::simd::end_of_group();
                     }
-                    for k in (0..$width).filter(|_| COL) {
+                    for k in 0..if COL { $width } else { 0 } {
                         loss[k].write_bits(&mut losses[k].0[lane..]);
                     }
                 }};
@@ -190,6 +199,5 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                 }
             }
         }
-        ROWS
     }
 }

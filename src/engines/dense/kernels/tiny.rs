@@ -259,6 +259,9 @@ impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
 
     #[inline(always)]
     fn run<V: Vector<Lane = K>>(self) {
+        if const { V::LANES == 1 } {
+            unreachable!("without vectors, runs are stepped");
+        }
         let Rounds { lanes, rules, .. } = self.0;
         let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
         let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));

@@ -34,10 +34,11 @@ pub fn play<T: Lane>(
     let (mut phases, mut narrow) = (0, true);
     while group.round() < end && phases < max_phases {
         let budget = (max_phases - phases).min(between_ticks.max(FEWEST_NARROW_PHASES));
-        let played = if const { size_of::<T>() <= 8 } && narrow {
-            play_block::<T, i64>(group, tables, end, budget)?
-        } else {
-            play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?
+        let played = match narrow {
+            true if const { size_of::<T>() <= 8 } => {
+                play_block::<T, i64>(group, tables, end, budget)?
+            }
+            _ => play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?,
         };
         narrow = !narrow || played >= FEWEST_NARROW_PHASES;
         phases += played;
@@ -58,15 +59,20 @@ fn play_block<T: Lane, K: Lane>(
         rounds = rounds.min(group.work_between_ticks() / 16);
     }
     let mut bases = [[Base::default(); KEY_SETS]];
-    let mut load = |set| KeySet::<K>::load(run, tables, set, rounds, &mut bases[0][set]);
-    let mut duals = [load(0), load(1)];
-    let followed = |set: &usize| run.follows(*set, detail != Detail::Nothing);
-    let mut regrets: Vec<_> = (2..KEY_SETS).filter(followed).map(load).collect();
-    let mut entries = Entries::<K>::new(first, &group.recorder, (0..KEY_SETS).filter(followed));
+    let followed = (0..KEY_SETS).filter(|&set| run.follows(set, detail != Detail::Nothing));
+    let load = |set| KeySet::<K>::load(run, tables, set, rounds, &mut bases[0][set]);
+    let mut sets: Vec<_> = followed.clone().map(load).collect();
+    let mut entries = Entries::<K>::new(first, &group.recorder, followed);
+    // A regret set's leader limits a phase only if the rounds inside the phase are logged.
+    let limiting = if detail == Detail::Rounds {
+        sets.len()
+    } else {
+        2
+    };
     // Plays are places in the tables.
     let mut played = [0, 1].map(|side| {
         let action = run.last_play(side, &tables.actions[side]);
-        duals[side].place(K::narrow(run.play_offsets[side].rank[action].into()))
+        sets[side].place(K::narrow(run.play_offsets[side].rank[action].into()))
     });
     let mut counts = [0, 1].map(|side| vec![0; tables.size(side)]);
     let mut was_long = false;
@@ -77,9 +83,8 @@ fn play_block<T: Lane, K: Lane>(
         || {
             while round < first + rounds && phases < max_phases {
                 let mut length = first + rounds - round;
-                let mut thresholds = [duals[0].best, duals[1].best];
                 for side in 0..2 {
-                    let (set, moves) = (&duals[side], rules.moves(side, round));
+                    let (set, moves) = (&mut sets[side], rules.moves(side, round));
                     let mut choice = set.leader;
                     if can_tie {
                         let scores = Scores {
@@ -89,11 +94,12 @@ fn play_block<T: Lane, K: Lane>(
                             actions: &tables.actions[side],
                             keys: &set.keys,
                         };
-                        thresholds[side] = scores.threshold(set.best);
+                        let threshold = scores.threshold(set.best);
                         if scores.is_tied(set.best) {
                             length = 1;
                             choice = set.place(scores.choose(set.best, &mut tied, group.worker)?);
                         }
+                        set.threshold = threshold;
                     }
                     if moves {
                         played[side] = choice;
@@ -105,43 +111,27 @@ fn play_block<T: Lane, K: Lane>(
                     tables.feedback[0].row(played[1]),
                     tables.feedback[1].row(played[0]),
                 ];
-                // A regret key set's leader matters only if the rounds inside the phase are logged.
-                let limiting = if detail == Detail::Rounds {
-                    &regrets[..]
-                } else {
-                    &[]
-                };
-                macro_rules! phase_length {
-                    ($precise:literal) => {{
-                        let mut rate =
-                            duals[0].closing_rate::<T, $precise>(feedback[0], thresholds[0]);
-                        rate = rate
-                            .max(duals[1].closing_rate::<T, $precise>(feedback[1], thresholds[1]));
-                        for set in limiting {
-                            rate = rate.max(
-                                set.closing_rate::<T, $precise>(feedback[set.index % 2], set.best),
-                            );
-                        }
-                        // Just under the true time, so its floor plus one is at most the ceiling.
-                        length.min(((1.0 / rate) as u64).saturating_add(1))
-                    }};
-                }
                 if length > 1 {
-                    length = match was_long {
-                        true => phase_length!(true),
-                        false => phase_length!(false),
-                    };
+                    let mut rate = 0.0;
+                    for set in &sets[..limiting] {
+                        let feedback = feedback[set.index % 2];
+                        let closing = match was_long || size_of::<K>() > 8 {
+                            true => set.closing_rate::<T, true>(feedback),
+                            false => set.closing_rate::<T, false>(feedback),
+                        };
+                        rate = closing.max(rate);
+                    }
+                    // Just under the true time, so its floor plus one is at most the ceiling.
+                    length = length.min(((1.0 / rate) as u64).saturating_add(1));
                     was_long = length > SHORT_PHASE;
                 }
                 let mut lines = [Line::default(); FIELDS];
                 for side in 0..2 {
                     counts[side][played[side]] += length;
-                    let rank = duals[side].keys[played[side]].rank(shift);
+                    let rank = sets[side].keys[played[side]].rank(shift);
                     lines[KEY_SETS + side] = Line::flat(K::narrow(rank as i128));
                 }
-                lines[0] = duals[0].advance(feedback[0], length);
-                lines[1] = duals[1].advance(feedback[1], length);
-                for set in &mut regrets {
+                for set in &mut sets {
                     lines[set.index] = set.advance(feedback[set.index % 2], length);
                 }
                 entries.push(group, &bases, length, &lines);
@@ -153,7 +143,7 @@ fn play_block<T: Lane, K: Lane>(
     entries.flush(group, &bases);
     for (side, actions) in tables.actions.iter().enumerate() {
         let run = &mut group.runs[0];
-        run.settle(side, actions, bases[0][side], &duals[side].keys);
+        run.settle(side, actions, bases[0][side], &sets[side].keys);
         for (&action, count) in actions.iter().zip(&counts[side]) {
             run.state.counts[side][action as usize] += count;
         }
@@ -170,6 +160,8 @@ struct KeySet<K> {
     /// By rank, padded to a power of two: the action's place in the tables.
     places: Vec<u32>,
     best: K,
+    /// The lowest key that ties with the best.
+    threshold: K,
     leader: usize,
 }
 
@@ -191,12 +183,13 @@ impl<K: Lane> KeySet<K> {
         }
         let mut set = Self {
             best: keys.iter().copied().fold(keys[0], K::max),
+            threshold: K::default(),
             leader: 0,
             index,
             keys,
             places,
         };
-        set.leader = set.place(set.best);
+        (set.leader, set.threshold) = (set.place(set.best), set.best);
         set
     }
 
@@ -205,10 +198,10 @@ impl<K: Lane> KeySet<K> {
         self.places[key.wide() as usize & (self.places.len() - 1)] as usize
     }
 
-    /// Slightly more than the largest share of its lag behind the leader's `threshold` that any key
+    /// Slightly more than the largest share of its lag behind the threshold that any key
     /// makes up in a round of `feedback`.
     #[inline(always)]
-    fn closing_rate<T: Lane, const PRECISE: bool>(&self, feedback: &[T], threshold: K) -> f64 {
+    fn closing_rate<T: Lane, const PRECISE: bool>(&self, feedback: &[T]) -> f64 {
         let leader_gain = K::narrow(feedback[self.leader].wide());
         macro_rules! fastest {
             ($float:ty, $bits:ty, $convert:ident) => {{
@@ -219,7 +212,7 @@ impl<K: Lane> KeySet<K> {
                     for lane in 0..GROUP {
                         let closing = (K::narrow(gains[lane].wide()) - leader_gain).$convert();
                         // The leader's own lag is not positive, but it is not closing either.
-                        let lag = (threshold - keys[lane]).$convert();
+                        let lag = (self.threshold - keys[lane]).$convert();
                         let rate = closing / if lag > 1.0 { lag } else { 1.0 };
                         fastest[lane] = fastest[lane].max(rate.to_bits() as $bits);
                     }
@@ -254,7 +247,7 @@ impl<K: Lane> KeySet<K> {
             end_of_group();
         }
         self.best = best.into_iter().fold(K::default(), K::max);
-        self.leader = self.place(self.best);
+        (self.leader, self.threshold) = (self.place(self.best), self.best);
         Line {
             before,
             slope,

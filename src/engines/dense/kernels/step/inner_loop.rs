@@ -110,7 +110,7 @@ impl<T: Lane, const G: usize, const BONUS: u8> Routine<T> for For<'_, T, G, BONU
                     update_side::<V, G, BONUS>(side, log);
                     (side, other) = (other, side);
                 }
-                if let Some(side) = waiting.filter(|_| BONUS == Bonus::None as u8) {
+                if let (true, Some(side)) = (BONUS == Bonus::None as u8, waiting) {
                     let own = log.add(sides[side].own);
                     own.copy_from_nonoverlapping(own.sub(entry_step::<T>()), G * T::SLOT);
                     waiting = Some(1 - side);
