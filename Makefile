@@ -46,9 +46,12 @@ wheel: .venv/wheel
 develop: .venv/uv
 	$(BIN)/maturin develop --release --quiet --uv
 
+# The machine's own pip, if it is there and recent, spares the seconds that a new one takes.
 .venv/uv:
-	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet uv "maturin>=1.9.4,<2"
+	$(PYTHON) -m venv --without-pip .venv
+	$(PYTHON) -m pip --python .venv install --quiet uv || \
+		{ $(BIN)/python -m ensurepip && $(BIN)/python -m pip install --quiet uv; }
+	$(BIN)/uv pip install --quiet "maturin>=1.9.4,<2"
 	touch $@
 
 # One stamp for each dependency group in pyproject.toml.
