@@ -12,7 +12,7 @@
 //! The regret so far is `max y_row + max y_col`. In plain code, and then by this crate:
 //!
 //! ```
-//! # use fictplay::{base::pool::Unattended, driver::*, engines::dense::*, simd::InstructionSet};
+//! # use fictplay::{base::Unattended, driver::*, engines::dense::*, simd::InstructionSet};
 //! let (a, alpha) = ([[3.0, -1.0], [-2.0, 1.0]], 1.0);
 //! let (mut x, mut y) = ([0, 1], [[0.0; 2]; 2]);
 //! for _round in 0..=1000 {
@@ -30,7 +30,7 @@
 //! let mut batch = engine.one_run(a.as_flattened(), [&[1.0, 0.0], &[0.0, 1.0]], &mut Unattended)?;
 //! let last = batch.play_through(1000, &["regret"], &mut Unattended)?;
 //! assert_eq!(last.row::<f64>("regret", 0), [regret]);
-//! # Ok::<(), fictplay::base::error::Error>(())
+//! # Ok::<(), fictplay::base::Error>(())
 //! ```
 //!
 //! The kernels play that rule in vector lanes, by `update` in `engines/dense/update_rule.rs`.

@@ -4,23 +4,6 @@ from typing import Any, final
 import numpy as np
 from numpy.typing import NDArray
 
-__all__ = [
-    "MAX_ROUNDS",
-    "VERSION",
-    "Batch",
-    "Needs",
-    "draw_runs",
-    "find_cycle",
-    "instruction_sets",
-    "max_threads",
-    "read_exact_payoffs",
-    "read_fractions",
-    "require_memory",
-    "solve",
-    "tie_choice",
-    "trace_fields",
-]
-
 _Floats = NDArray[np.float64]
 _Arrays = dict[str, NDArray[Any]]
 _Fields = dict[str, tuple[np.dtype[Any], tuple[int, ...]]]

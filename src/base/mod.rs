@@ -1,7 +1,11 @@
 //! What every layer needs: errors, threads, random streams and memory.
 
-pub mod error;
+mod error;
 pub mod memory;
 pub(crate) mod os_hints;
-pub mod pool;
+mod pool;
 pub mod random;
+
+pub(crate) use error::invalid;
+pub use error::{Error, Result};
+pub use pool::{Host, Threads, Unattended, Worker, max_threads};

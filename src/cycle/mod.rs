@@ -9,8 +9,7 @@
 
 use std::sync::Arc;
 
-use crate::base::error::{Result, invalid};
-use crate::base::pool::Host;
+use crate::base::{Host, Result, invalid};
 use crate::driver::{Advance, Arrays, Batch, fields};
 use crate::engines::dense::Dense;
 use crate::simd::InstructionSet;
@@ -136,8 +135,8 @@ impl Stretch {
     fn may_close_with(&mut self, [row, column]: [usize; 2]) -> bool {
         self.counts[0][row] += 1;
         self.counts[1][column] += 1;
-        self.marked_gain +=
-            self.game.payoff(self.marked[0], column) - self.game.payoff(row, self.marked[1]);
+        let gain = |side: usize, opposing| self.game.tables.gain(side, self.marked[side], opposing);
+        self.marked_gain += gain(0, column) + gain(1, row);
         [row, column] == self.marked && self.marked_gain == 0
     }
 

@@ -8,8 +8,7 @@ use std::ops::Range;
 use bytemuck::{Pod, allocation::try_zeroed_vec, cast_slice, cast_slice_mut};
 use ndarray::{Array2, ArrayViewMut2, Axis, s};
 
-use crate::base::error::{Error, Result};
-use crate::base::os_hints;
+use crate::base::{Error, Result, os_hints};
 
 /// What one job has at one round.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -8,8 +8,7 @@ use super::engine::{Checkpoint, Engine, Job, Needs};
 use super::schedule::Schedule;
 use super::starts::{Starts, rows};
 use super::traces::{Traces, fields};
-use crate::base::error::{Error, Result, invalid};
-use crate::base::pool::{Host, Threads, Unattended, max_threads};
+use crate::base::{Error, Host, Result, Threads, Unattended, invalid, max_threads};
 
 /// One call's worth of play.
 #[derive(Debug, Default)]

@@ -5,8 +5,7 @@ use std::time::Instant;
 use super::arrays::{Arrays, Views};
 use super::batch::{Advance, Batch};
 use super::engine::{Checkpoint, Engine};
-use crate::base::error::{Error, Result, invalid};
-use crate::base::pool::Host;
+use crate::base::{Error, Host, Result, invalid};
 
 const SECONDS_APART: f64 = 0.25;
 /// The most that the rounds between checkpoints grow from one to the next.

@@ -8,8 +8,7 @@ use super::arrays::{Arrays, Field, Views};
 use super::recorder::Recorder;
 use super::starts::Starts;
 use super::traces::{Traces, fields, trace_fields};
-use crate::base::error::Result;
-use crate::base::pool::{Threads, Worker};
+use crate::base::{Result, Threads, Worker};
 
 /// One way to play games of one shape. It holds the rules, and is cheap to make.
 pub trait Engine: Send + Sync {

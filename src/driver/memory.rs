@@ -3,8 +3,7 @@
 use super::arrays::Field;
 use super::engine::Needs;
 use super::traces::trace_fields;
-use crate::base::error::Result;
-use crate::base::memory;
+use crate::base::{Result, memory};
 
 /// The games, the runs of each, the rounds, and how many of those are recorded.
 pub type Size = [u64; 4];

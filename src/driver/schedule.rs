@@ -5,8 +5,7 @@ use std::ops::Range;
 use super::engine::Engine;
 use super::recorder::{Detail, Recorder};
 use super::traces::Traces;
-use crate::base::error::Result;
-use crate::base::pool::Worker;
+use crate::base::{Result, Worker};
 
 /// Recorded rounds this close are cheaper to write in passing than to stop for.
 const CLOSE: u64 = 256;

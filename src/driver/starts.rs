@@ -2,9 +2,8 @@
 
 use ndarray::{Array2, Axis, aview1};
 
-use crate::base::error::Result;
-use crate::base::pool::Threads;
 use crate::base::random::draw_run;
+use crate::base::{Result, Threads};
 
 /// Arrays are in standard layout. Their rows repeat over the jobs, so they may have one row, one
 /// per run, or one per job.

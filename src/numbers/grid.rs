@@ -8,7 +8,7 @@ use super::fraction::{Fractions, SIMPLE};
 use super::optimism::Optimism;
 use super::resolution::unit_exponent;
 use super::{nearest, nearest_small, to_float, two_to};
-use crate::base::error::{Result, invalid};
+use crate::base::{Result, invalid};
 
 #[derive(Debug, Clone)]
 enum Reading {

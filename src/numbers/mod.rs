@@ -1,10 +1,15 @@
 //! From the caller's floats to the integers that the engine plays with.
 
-pub mod fraction;
-pub mod grid;
-pub mod optimism;
+mod fraction;
+mod grid;
+mod optimism;
 mod resolution;
-pub mod weights;
+mod weights;
+
+pub use fraction::Fractions;
+pub use grid::{Grid, exact_reading, extremes};
+pub use optimism::Optimism;
+pub use weights::Weights;
 
 pub const fn two_to(exponent: u32) -> f64 {
     (1u128 << exponent) as f64

@@ -4,7 +4,7 @@ use num_integer::Integer;
 
 use super::fraction::Fractions;
 use super::{MixedNumber, nearest};
-use crate::base::error::{Result, invalid};
+use crate::base::{Result, invalid};
 
 const MAX_OPTIMISM: f64 = 1e6;
 const MAX_EXACT_DENOMINATOR: i128 = 1 << 24;

@@ -4,7 +4,7 @@
 //! Then it is 2^-40 of the spread of the bulk.
 
 use super::fraction::MAX_BITS;
-use crate::base::error::{Result, invalid};
+use crate::base::{Result, invalid};
 
 const BITS: i32 = 40;
 /// The bulk may make do with this many bits before the game is refused.

@@ -4,7 +4,7 @@ use num_integer::Integer;
 
 use super::fraction::Fractions;
 use super::{nearest, two_to};
-use crate::base::error::{Result, invalid};
+use crate::base::{Result, invalid};
 
 const BITS: u32 = 52;
 

@@ -1,7 +1,6 @@
 //! Bindings for `simulate`.
 
-use fictplay::base::error::Result;
-use fictplay::base::pool::{Host, Threads};
+use fictplay::base::{Host, Result, Threads};
 use fictplay::driver::{self, Checkpoint, Engine, Starts, Views};
 use numpy::{
     IntoPyArray, PyReadonlyArray1, PyReadonlyArray2, PyReadonlyArray3, PyUntypedArrayMethods,

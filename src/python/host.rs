@@ -2,8 +2,7 @@
 
 use std::time::{Duration, Instant};
 
-use fictplay::base::error::{Error, Result};
-use fictplay::base::pool::Host;
+use fictplay::base::{Error, Host, Result};
 use fictplay::simd::InstructionSet;
 use pyo3::exceptions::{PyMemoryError, PyRuntimeError, PyValueError};
 use pyo3::prelude::*;

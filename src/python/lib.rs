@@ -12,7 +12,7 @@ use pyo3::prelude::*;
 
 #[pymodule]
 mod _core {
-    use fictplay::base::{memory, pool};
+    use fictplay::base::memory;
     use fictplay::simd::InstructionSet;
 
     use super::host::{OrRaise, instruction_set};
@@ -43,7 +43,7 @@ mod _core {
 
     #[pyfunction]
     fn max_threads() -> usize {
-        pool::max_threads()
+        fictplay::base::max_threads()
     }
 
     #[pyfunction]

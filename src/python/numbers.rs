@@ -2,8 +2,7 @@
 
 use pyo3::prelude::*;
 
-use fictplay::numbers::fraction::Fractions;
-use fictplay::numbers::grid::exact_reading;
+use fictplay::numbers::{Fractions, exact_reading};
 
 /// Numerators, their denominator, and the float that they are multiples of, if not 1.
 type Reading = (Vec<i128>, i128, Option<f64>);

@@ -11,7 +11,10 @@ mod x86;
 pub(crate) use aligned::{Aligned, GROUP, line};
 pub(crate) use lane::Lane;
 
-use crate::base::error::{Result, invalid};
+use bytemuck::{Pod, must_cast_slice, must_cast_slice_mut};
+use portable::Portable;
+
+use crate::base::{Result, invalid};
 
 /// The widest vector in bytes. Rows are aligned and padded to it.
 const MAX_BYTES: usize = 64;
@@ -51,47 +54,27 @@ pub(crate) trait Vector: Copy {
     /// Eight slots must be writable at `target`.
     unsafe fn store_maxima(vectors: &[Self], target: *mut Self::Lane);
 
+    /// A float travels as its bits, in the integer lanes of its own width.
     #[inline(always)]
-    fn read(source: &[Self::Lane]) -> Self {
+    fn read<T: Pod>(source: &[T]) -> Self {
+        let source: &[Self::Lane] = must_cast_slice(&source[..Self::LANES]);
         // SAFETY: the slice is cut to `LANES` values, or the indexing panics.
         unsafe { Self::load(source[..Self::LANES].as_ptr()) }
     }
 
     #[inline(always)]
-    fn write(self, target: &mut [Self::Lane]) {
+    fn write<T: Pod>(self, target: &mut [T]) {
+        let target: &mut [Self::Lane] = must_cast_slice_mut(&mut target[..Self::LANES]);
         // SAFETY: as in `read`.
         unsafe { self.store(target[..Self::LANES].as_mut_ptr()) }
     }
-
-    #[inline(always)]
-    fn read_bits<F: Float<Bits = Self::Lane>>(source: &[F]) -> Self {
-        // SAFETY: as in `read`, since a float is laid out like its bits.
-        unsafe { Self::load(source[..Self::LANES].as_ptr().cast()) }
-    }
-
-    #[inline(always)]
-    fn write_bits<F: Float<Bits = Self::Lane>>(self, target: &mut [F]) {
-        // SAFETY: as in `read_bits`, and any bits are a valid float.
-        unsafe { self.store(target[..Self::LANES].as_mut_ptr().cast()) }
-    }
-}
-
-/// A float, which travels in the integer lanes of its own width.
-pub(crate) trait Float {
-    type Bits;
-}
-
-impl Float for f32 {
-    type Bits = i32;
-}
-
-impl Float for f64 {
-    type Bits = i64;
 }
 
 /// Code to compile once per instruction set. `run` must be `#[inline(always)]`.
 pub(crate) trait Routine<T: Lane> {
     type Output;
+    /// If not, `run` is the same code for every portable vector, and is compiled for just one.
+    const USES_VECTORS: bool = true;
     fn run<V: Vector<Lane = T>>(self) -> Self::Output;
 }
 
@@ -147,47 +130,43 @@ impl InstructionSet {
         }
     }
 
+    /// Runs the copy of `routine` for this instruction set. No vector holds 128-bit lanes.
+    #[inline(never)]
+    pub(crate) fn run<T: Lane, R: Routine<T>>(self, routine: R) -> R::Output {
+        match self.0 {
+            _ if const { size_of::<T>() > 8 } => routine.run::<Portable<T, 1>>(),
+            // SAFETY: an `InstructionSet` is only ever made for one that was detected.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx2 => unsafe { x86::with_avx2(routine) },
+            // SAFETY: as above.
+            #[cfg(target_arch = "x86_64")]
+            Isa::Avx512 => unsafe { x86::with_avx512(routine) },
+            Isa::Baseline if const { R::USES_VECTORS } => routine.run::<T::Baseline>(),
+            _ => routine.run::<Portable<T, 1>>(),
+        }
+    }
+
     pub(crate) fn lanes<T: Lane>(self) -> usize {
-        struct Count;
-        impl<T: Lane> Routine<T> for Count {
-            type Output = usize;
-            #[inline(always)]
-            fn run<V: Vector<Lane = T>>(self) -> usize {
-                V::LANES
-            }
-        }
-        T::dispatch(self, Count)
-    }
-
-    /// [`Self::vectorise`] for loops over `T`, which are compiled just once if no vector holds it.
-    #[inline(always)]
-    pub(crate) fn vectorise_over<T: Lane, R>(self, work: impl FnOnce() -> R) -> R {
-        if const { size_of::<T>() > 8 } {
-            work()
+        let bytes = [0, 16, 32, 64][self.0 as usize];
+        if size_of::<T>() > 8 {
+            1
         } else {
-            self.vectorise(work)
+            (bytes / size_of::<T>()).max(1)
         }
     }
 
-    /// Compiles plain loops for this instruction set. `work` must be an `#[inline(always)]` closure.
+    /// Compiles plain loops over `T` for this instruction set. `work` must be `#[inline(always)]`.
     #[inline(always)]
-    pub(crate) fn vectorise<R>(self, work: impl FnOnce() -> R) -> R {
+    pub(crate) fn vectorise<T: Lane, R>(self, work: impl FnOnce() -> R) -> R {
         struct Plain<F>(F);
-        impl<R, F: FnOnce() -> R> Routine<i64> for Plain<F> {
+        impl<T: Lane, R, F: FnOnce() -> R> Routine<T> for Plain<F> {
             type Output = R;
+            const USES_VECTORS: bool = false;
             #[inline(always)]
-            fn run<V: Vector<Lane = i64>>(self) -> R {
+            fn run<V: Vector<Lane = T>>(self) -> R {
                 self.0()
             }
         }
-        match self.0 {
-            // SAFETY: an `InstructionSet` is only ever made for one that was detected.
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx2 => unsafe { x86::with_avx2(Plain(work)) },
-            // SAFETY: as above.
-            #[cfg(target_arch = "x86_64")]
-            Isa::Avx512 => unsafe { x86::with_avx512(Plain(work)) },
-            _ => Plain(work).run::<portable::Portable<i64, 1>>(),
-        }
+        self.run::<T, _>(Plain(work))
     }
 }

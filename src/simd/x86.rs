@@ -6,6 +6,8 @@
 use std::arch::x86_64::*;
 use std::marker::PhantomData;
 
+use bytemuck::must_cast as cast;
+
 use super::{Isa, Lane, Routine, Vector};
 
 pub fn detect() -> impl Iterator<Item = Isa> {
@@ -55,6 +57,62 @@ macro_rules! vector {
     }};
 }
 
+/// The methods in which AVX2 and AVX-512 differ only by the names of their intrinsics.
+macro_rules! lanewise {
+    (
+        $load:ident $store:ident, $splat16:ident $splat32:ident $splat64:ident,
+        $add16:ident $add32:ident $add64:ident, $max16:ident $max32:ident $max_pd:ident,
+        $fmadd_pd:ident $mul_ps:ident $add_ps:ident
+    ) => {
+        const LANES: usize = size_of::<Self>() / size_of::<T>();
+
+        #[inline(always)]
+        fn splat(value: T) -> Self {
+            let value = value.wide();
+            vector!(
+                $splat16(value as i16),
+                $splat32(value as i32),
+                $splat64(value as i64)
+            )
+        }
+
+        #[inline(always)]
+        unsafe fn load(source: *const T) -> Self {
+            vector!($load(source.cast()))
+        }
+
+        #[inline(always)]
+        unsafe fn store(self, target: *mut T) {
+            // SAFETY: the caller vouches for one vector's bytes.
+            unsafe { $store(target.cast(), self.0) }
+        }
+
+        #[inline(always)]
+        fn add(self, other: Self) -> Self {
+            let (a, b) = (self.0, other.0);
+            vector!($add16(a, b), $add32(a, b), $add64(a, b))
+        }
+
+        #[inline(always)]
+        fn max(self, other: Self) -> Self {
+            let (a, b) = (self.0, other.0);
+            vector!($max16(a, b), $max32(a, b), cast($max_pd(cast(a), cast(b))))
+        }
+
+        #[inline(always)]
+        fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
+            let (a, b, c) = (cast(self.0), cast(factor.0), cast(addend.0));
+            vector!(cast($fmadd_pd(a, b, c)))
+        }
+
+        #[inline(always)]
+        fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
+            let (a, b, c) = (cast(self.0), cast(factor.0), cast(addend.0));
+            vector!(cast($add_ps($mul_ps(a, b), c)))
+        }
+    };
+}
+
 impl<T: Lane> Avx2<T> {
     /// Per 128 bits: the maximum of `self`'s two 64-bit slots, then of `other`'s.
     #[inline(always)]
@@ -85,47 +143,12 @@ impl<T: Lane> Avx2<T> {
 
 impl<T: Lane> Vector for Avx2<T> {
     type Lane = T;
-    const LANES: usize = 32 / size_of::<T>();
-
-    #[inline(always)]
-    fn splat(value: T) -> Self {
-        vector!(
-            _mm256_set1_epi16(value.wide() as i16),
-            _mm256_set1_epi32(value.wide() as i32),
-            _mm256_set1_epi64x(value.wide() as i64),
-        )
-    }
-
-    #[inline(always)]
-    unsafe fn load(source: *const T) -> Self {
-        vector!(_mm256_loadu_si256(source.cast()))
-    }
-
-    #[inline(always)]
-    unsafe fn store(self, target: *mut T) {
-        // SAFETY: the caller vouches for one vector's bytes.
-        unsafe { _mm256_storeu_si256(target.cast(), self.0) }
-    }
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        vector!(
-            _mm256_add_epi16(self.0, other.0),
-            _mm256_add_epi32(self.0, other.0),
-            _mm256_add_epi64(self.0, other.0),
-        )
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        vector!(
-            _mm256_max_epi16(self.0, other.0),
-            _mm256_max_epi32(self.0, other.0),
-            _mm256_castpd_si256(_mm256_max_pd(
-                _mm256_castsi256_pd(self.0),
-                _mm256_castsi256_pd(other.0)
-            )),
-        )
+    lanewise! {
+        _mm256_loadu_si256 _mm256_storeu_si256,
+        _mm256_set1_epi16 _mm256_set1_epi32 _mm256_set1_epi64x,
+        _mm256_add_epi16 _mm256_add_epi32 _mm256_add_epi64,
+        _mm256_max_epi16 _mm256_max_epi32 _mm256_max_pd,
+        _mm256_fmadd_pd _mm256_mul_ps _mm256_add_ps
     }
 
     #[inline(always)]
@@ -136,23 +159,6 @@ impl<T: Lane> Vector for Avx2<T> {
             _mm256_cmpgt_epi64(self.0, other.0),
         );
         vector!(_mm256_blendv_epi8(no.0, yes.0, greater.0))
-    }
-
-    #[inline(always)]
-    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
-        vector!(_mm256_castpd_si256(_mm256_fmadd_pd(
-            _mm256_castsi256_pd(self.0),
-            _mm256_castsi256_pd(factor.0),
-            _mm256_castsi256_pd(addend.0)
-        )))
-    }
-
-    #[inline(always)]
-    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
-        vector!(_mm256_castps_si256(_mm256_add_ps(
-            _mm256_mul_ps(_mm256_castsi256_ps(self.0), _mm256_castsi256_ps(factor.0)),
-            _mm256_castsi256_ps(addend.0)
-        )))
     }
 
     #[inline(always)]
@@ -213,47 +219,12 @@ impl<T: Lane> Avx512<T> {
 
 impl<T: Lane> Vector for Avx512<T> {
     type Lane = T;
-    const LANES: usize = 64 / size_of::<T>();
-
-    #[inline(always)]
-    fn splat(value: T) -> Self {
-        vector!(
-            _mm512_set1_epi16(value.wide() as i16),
-            _mm512_set1_epi32(value.wide() as i32),
-            _mm512_set1_epi64(value.wide() as i64),
-        )
-    }
-
-    #[inline(always)]
-    unsafe fn load(source: *const T) -> Self {
-        vector!(_mm512_loadu_si512(source.cast()))
-    }
-
-    #[inline(always)]
-    unsafe fn store(self, target: *mut T) {
-        // SAFETY: the caller vouches for one vector's bytes.
-        unsafe { _mm512_storeu_si512(target.cast(), self.0) }
-    }
-
-    #[inline(always)]
-    fn add(self, other: Self) -> Self {
-        vector!(
-            _mm512_add_epi16(self.0, other.0),
-            _mm512_add_epi32(self.0, other.0),
-            _mm512_add_epi64(self.0, other.0),
-        )
-    }
-
-    #[inline(always)]
-    fn max(self, other: Self) -> Self {
-        vector!(
-            _mm512_max_epi16(self.0, other.0),
-            _mm512_max_epi32(self.0, other.0),
-            _mm512_castpd_si512(_mm512_max_pd(
-                _mm512_castsi512_pd(self.0),
-                _mm512_castsi512_pd(other.0)
-            )),
-        )
+    lanewise! {
+        _mm512_loadu_si512 _mm512_storeu_si512,
+        _mm512_set1_epi16 _mm512_set1_epi32 _mm512_set1_epi64,
+        _mm512_add_epi16 _mm512_add_epi32 _mm512_add_epi64,
+        _mm512_max_epi16 _mm512_max_epi32 _mm512_max_pd,
+        _mm512_fmadd_pd _mm512_mul_ps _mm512_add_ps
     }
 
     #[inline(always)]
@@ -263,23 +234,6 @@ impl<T: Lane> Vector for Avx512<T> {
             _mm512_mask_blend_epi32(_mm512_cmpgt_epi32_mask(self.0, other.0), no.0, yes.0),
             _mm512_mask_blend_epi64(_mm512_cmpgt_epi64_mask(self.0, other.0), no.0, yes.0),
         )
-    }
-
-    #[inline(always)]
-    fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
-        vector!(_mm512_castpd_si512(_mm512_fmadd_pd(
-            _mm512_castsi512_pd(self.0),
-            _mm512_castsi512_pd(factor.0),
-            _mm512_castsi512_pd(addend.0)
-        )))
-    }
-
-    #[inline(always)]
-    fn mul_then_add_singles(self, factor: Self, addend: Self) -> Self {
-        vector!(_mm512_castps_si512(_mm512_add_ps(
-            _mm512_mul_ps(_mm512_castsi512_ps(self.0), _mm512_castsi512_ps(factor.0)),
-            _mm512_castsi512_ps(addend.0)
-        )))
     }
 
     #[inline(always)]

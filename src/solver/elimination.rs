@@ -2,7 +2,7 @@
 
 use super::meter::Meter;
 use super::vectors::{add_multiple, dot, larger};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::simd::InstructionSet;
 
 /// A row that shrinks to this share of the terms that made it depends on earlier rows.
@@ -43,7 +43,7 @@ impl Factors {
                 *cell = cells[index * width + column];
             }
             let mut terms = largest_size(&row);
-            simd.vectorise(
+            simd.vectorise::<i64, _>(
                 #[inline(always)]
                 || reduce(&mut row, &cells[..rank * width]),
             );
@@ -142,7 +142,7 @@ fn largest_size(values: &[f64]) -> f64 {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::base::pool::Unattended;
+    use crate::base::Unattended;
 
     #[test]
     fn skips_a_dependent_row_and_solves_both_ways() {

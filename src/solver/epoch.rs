@@ -14,7 +14,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::table::{LANES, Table};
 use super::vectors::{add_multiple, dot, larger, max, sum};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::simd::{Aligned, InstructionSet};
 
 /// How much of a round's regret is expected to recur. Alternation already looks ahead, and the
@@ -90,7 +90,7 @@ impl Epoch {
     }
 
     fn take_turn(&mut self, side: usize, weight: f64, simd: InstructionSet) {
-        simd.vectorise(
+        simd.vectorise::<i64, _>(
             #[inline(always)]
             || {
                 let [row, column] = &mut self.players;

@@ -3,7 +3,7 @@
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Batch;
 use crate::engines::dense::{Dense, Rules, Tiebreak};
 

@@ -8,7 +8,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, dot};
-use crate::base::error::Result;
+use crate::base::Result;
 
 const FEWEST_ROUNDS: u64 = 10;
 /// An epoch ends once it has cut the gap to this share of what it was.

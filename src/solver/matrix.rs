@@ -5,7 +5,7 @@
 
 use super::meter::Meter;
 use super::vectors::{larger, max, min, smaller};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::simd::InstructionSet;
 
 /// Gains span about this power of two, which leaves room below for a stake 1e-308 of the range.
@@ -124,7 +124,7 @@ impl Matrix {
             if probability != 0.0 {
                 let (line, means) = (self.line(side, action), &mut means[..]);
                 meter.spend(10 + line.len() * 3 / 4)?;
-                self.simd.vectorise(
+                self.simd.vectorise::<i64, _>(
                     #[inline(always)]
                     || add_terms(means, probability, line, to_gain, term),
                 );

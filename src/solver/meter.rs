@@ -2,8 +2,7 @@
 
 use std::time::Instant;
 
-use crate::base::error::{Error, Result};
-use crate::base::pool::Host;
+use crate::base::{Error, Host, Result};
 
 const WORK_BETWEEN_LOOKS: u64 = 200_000;
 

@@ -17,8 +17,7 @@ mod vectors;
 
 use std::time::{Duration, Instant};
 
-use crate::base::error::{Error, Result, invalid};
-use crate::base::pool::Host;
+use crate::base::{Error, Host, Result, invalid};
 use crate::simd::InstructionSet;
 use matrix::Matrix;
 use meter::Meter;

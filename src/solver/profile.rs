@@ -3,7 +3,7 @@
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::vectors::{dot, max};
-use crate::base::error::Result;
+use crate::base::Result;
 
 #[derive(Clone)]
 pub struct Profile {

@@ -6,7 +6,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::{Request, Source, support};
-use crate::base::error::{Error, Result};
+use crate::base::{Error, Result};
 
 /// Smaller relative gaps are rounding noise.
 const FINEST_TOLERANCE: f64 = 4e-15;

@@ -8,7 +8,7 @@ use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
 use super::vectors::{distribution, max, sum};
-use crate::base::error::Result;
+use crate::base::Result;
 
 /// A guess that comes close is amended, and tried again, at most this often.
 const AMENDMENTS: usize = 4;

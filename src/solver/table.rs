@@ -2,8 +2,8 @@
 
 use super::matrix::Matrix;
 use super::meter::Meter;
-use crate::base::error::Result;
-use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
+use crate::base::Result;
+use crate::simd::{Aligned, InstructionSet, Routine, Vector};
 
 /// Vectors are padded to a multiple of this.
 pub const LANES: usize = 16;
@@ -80,7 +80,7 @@ impl Table {
                 moves,
                 changes,
             };
-            i32::dispatch(simd, products);
+            simd.run(products);
             -self.unit
         }
     }
@@ -122,14 +122,14 @@ impl Routine<i32> for DotProducts<'_> {
             for lane in (0..LANES).step_by(V::LANES) {
                 let mut vectors = [V::splat(0); GROUP];
                 for chunk in 0..factors.len() {
-                    let factor = V::read_bits(&factors[chunk][lane..]);
+                    let factor = V::read(&factors[chunk][lane..]);
                     for line in 0..GROUP {
-                        vectors[line] = V::read_bits(&lines[line][chunk][lane..])
+                        vectors[line] = V::read(&lines[line][chunk][lane..])
                             .mul_then_add_singles(factor, vectors[line]);
                     }
                 }
                 for line in 0..GROUP {
-                    vectors[line].write_bits(&mut sums[line][lane..]);
+                    vectors[line].write(&mut sums[line][lane..]);
                 }
             }
             for line in 0..GROUP {

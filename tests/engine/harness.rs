@@ -3,8 +3,7 @@
 use std::collections::BTreeSet;
 
 use chacha20::ChaCha8Rng;
-use fictplay::base::error::Result;
-use fictplay::base::pool::Host;
+use fictplay::base::{Host, Result};
 use fictplay::driver::{Advance, Arrays, Batch, Starts, fields};
 use fictplay::engines::dense::{Dense, KernelChoice, Path, Rules, Tiebreak};
 use fictplay::simd::InstructionSet;

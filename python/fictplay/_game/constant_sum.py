@@ -1,7 +1,5 @@
 """Reduce a two-player game to one matrix, if that loses nothing."""
 
-from __future__ import annotations
-
 from numbers import Rational
 from typing import Any
 

@@ -1,7 +1,5 @@
 """A payoff matrix together with the names of its actions."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Any

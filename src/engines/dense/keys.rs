@@ -9,8 +9,7 @@
 
 use super::offset::Offset;
 use super::run::{Path, Run};
-use crate::base::error::Result;
-use crate::base::pool::Worker;
+use crate::base::{Result, Worker};
 use crate::numbers::largest;
 use crate::simd::{GROUP, InstructionSet, Lane};
 use crate::space::dense::Bounds;
@@ -113,7 +112,7 @@ impl Run {
     ) -> bool {
         let bounds = &self.game.bounds;
         !base.raised
-            && simd.vectorise_over::<K, _>(
+            && simd.vectorise::<K, _>(
                 #[inline(always)]
                 || {
                     // Whole groups vectorise, so the padding poses as the first action for a moment.
@@ -134,7 +133,7 @@ impl Run {
                     }
                     let change = K::narrow((base.origin - next.origin) << bounds.shift);
                     keys.iter_mut()
-                        .for_each(|key| *key = key.wrapping_add(change));
+                        .for_each(|key| *key = key.wrapping_add(&change));
                     keys[size..].fill(K::narrow(next.floor - next.origin) << bounds.shift);
                     *base = next;
                     true

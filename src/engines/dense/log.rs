@@ -6,7 +6,7 @@ use crate::driver::{Detail, Due, Recorder, Traces};
 use crate::numbers::to_float;
 use crate::simd::{InstructionSet, Lane};
 
-/// Entries in a kernel's log: few enough to stay in the first-unit cache.
+/// Entries in a kernel's log: few enough to stay in the first-level cache.
 pub const CHUNK: usize = 128;
 
 /// Up to [`CHUNK`] entries for each run of a group.
@@ -109,7 +109,7 @@ impl<K: Lane> Log<'_, K> {
         }
     }
 
-    /// The sum of both sides' leading values on `key sets`, for each entry.
+    /// The sum of both sides' leading values on `sets`, for each entry.
     #[inline(always)]
     fn sums(&self, run: &Run, index: usize, sets: [usize; 2], imbalance: f64, out: &mut [f64]) {
         let (shift, scale) = (run.game.bounds.shift, run.scale);
@@ -156,12 +156,10 @@ impl<K: Lane> Log<'_, K> {
         if recorder.detail == Detail::Nothing {
             return;
         }
-        let (mut due, out) = (
-            recorder.due(self.first_round, self.entries),
-            &mut *recorder.out,
-        );
+        let mut due = recorder.due(self.first_round, self.entries);
+        let out = &mut *recorder.out;
         for (index, run) in runs.iter_mut().enumerate() {
-            simd.vectorise_over::<K, _>(
+            simd.vectorise::<K, _>(
                 #[inline(always)]
                 || record_sums(out, run, index, self, &due),
             );
@@ -208,15 +206,10 @@ fn record_sums<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Log
     if out.energy.is_kept() && log.lengths.is_none() {
         // A round's energy comes before its feedback, so it is the previous entry's sum.
         let mut energy = [run.state.energy; CHUNK + 1];
+        let (later, imbalance) = (&mut energy[1..=log.entries], run.imbalance(log.first_round));
         match sets {
-            [0, 1] => energy[1..=log.entries].copy_from_slice(regret),
-            _ => log.sums(
-                run,
-                index,
-                [0, 1],
-                run.imbalance(log.first_round),
-                &mut energy[1..=log.entries],
-            ),
+            [0, 1] => later.copy_from_slice(regret),
+            _ => log.sums(run, index, [0, 1], imbalance, later),
         }
         due.write(&mut out.energy, &energy[..log.entries]);
         run.state.energy = energy[log.entries];
@@ -251,7 +244,7 @@ fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Lo
     let pairs = log.actions(run, index, 0).zip(log.actions(run, index, 1));
     for (entry, (row, column)) in pairs.enumerate() {
         let length = log.lengths.map_or(1, |lengths| lengths[entry]);
-        total += i128::from(length) * run.game.payoff(row, column);
+        total += i128::from(length) * run.game.tables.gain(0, row, column);
         earned[entry] = total;
     }
     run.state.earned = total;

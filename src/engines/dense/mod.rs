@@ -14,11 +14,13 @@ mod update_rule;
 use std::sync::Arc;
 
 pub use kernels::KernelChoice;
+use keys::{Base, KEY_SETS, Scores};
+use log::{CHUNK, Log};
 pub use run::{Path, Run};
+use update_rule::update;
 pub use update_rule::{Rules, Tiebreak};
 
-use crate::base::error::Result;
-use crate::base::pool::{Host, Threads, Worker};
+use crate::base::{Host, Result, Threads, Worker};
 use crate::driver::{
     Batch, Detail, Engine, Field, Grouping, Job, Needs, Recorder, Starts, Traces, Views,
 };

@@ -4,11 +4,8 @@
 //! That order, with the tiebreak, is an action's rank.
 
 use super::update_rule::Tiebreak;
-use crate::base::error::{Result, invalid};
-use crate::numbers::fraction::Fractions;
-use crate::numbers::grid::Grid;
-use crate::numbers::weights::Weights;
-use crate::numbers::{MixedNumber, nearest, to_float, two_to};
+use crate::base::{Result, invalid};
+use crate::numbers::{Fractions, Grid, MixedNumber, Weights, nearest, to_float, two_to};
 use crate::simd::InstructionSet;
 use crate::space::dense::Game;
 

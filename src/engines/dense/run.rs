@@ -4,12 +4,10 @@ use std::sync::Arc;
 
 use super::offset::{FixedTerms, Offset, Scale, Terms};
 use super::update_rule::{Rules, Tiebreak};
-use crate::base::error::{Result, invalid};
-use crate::base::pool::Worker;
 use crate::base::random::tie_choice;
+use crate::base::{Result, Worker, invalid};
 use crate::driver::Job;
-use crate::numbers::to_float;
-use crate::numbers::weights::Weights;
+use crate::numbers::{Weights, to_float};
 use crate::simd::InstructionSet;
 use crate::space::dense::Game;
 
@@ -189,7 +187,7 @@ impl Run {
             (false, _) => {
                 let row = self.respond_to_start(0, worker)?;
                 let column = self.respond_to_start(1, worker)?;
-                self.state.earned = self.game.payoff(row, column);
+                self.state.earned = self.game.tables.gain(0, row, column);
             }
             (true, 2) => {
                 let column = self.respond_to_start(1, worker)?;

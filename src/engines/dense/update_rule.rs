@@ -7,8 +7,8 @@
 //!
 //! [`update`] is both lines but for the argmax, which is one integer maximum of [`super::keys`].
 
-use crate::base::error::{Result, invalid};
-use crate::numbers::optimism::Optimism;
+use crate::base::{Result, invalid};
+use crate::numbers::Optimism;
 use crate::simd::Vector;
 
 /// The next dual vector, and its scores. `bonus` is α times `feedback`, or `None` when α is 0.
@@ -26,7 +26,7 @@ pub enum Tiebreak {
     Lexicographic,
     Reverse,
     Random,
-    /// Asks [`crate::base::pool::Host::break_tie`].
+    /// Asks [`crate::base::Host::break_tie`].
     Host,
 }
 

@@ -6,8 +6,7 @@ use super::pack::{LANES, Pack};
 use super::product::{Game, Matrix};
 use super::regularizer::Rules;
 use super::single_run;
-use crate::base::error::{Result, invalid};
-use crate::base::pool::Worker;
+use crate::base::{Result, Worker, invalid};
 use crate::driver::{Job, Recorder, Trace, Traces};
 use crate::simd::InstructionSet;
 
@@ -134,7 +133,7 @@ impl Group {
             let end = end.min(first + between_ticks as u64);
             let due = recorder.due(first, (end - first) as usize);
             let (mut due, out) = (due.columns().peekable(), &mut *recorder.out);
-            self.simd.vectorise(
+            self.simd.vectorise::<i64, _>(
                 #[inline(always)]
                 || {
                     for round in first..end {

@@ -15,8 +15,7 @@ use pack::LANES;
 use product::Game;
 pub use regularizer::{Regularizer, Rules};
 
-use crate::base::error::{Result, invalid};
-use crate::base::pool::{Threads, Worker};
+use crate::base::{Result, Threads, Worker, invalid};
 use crate::driver::{Engine, Field, Grouping, Job, Needs, Recorder, Starts, Traces, Views};
 use crate::simd::InstructionSet;
 

@@ -8,9 +8,9 @@ use std::sync::Arc;
 
 use super::pack::{LANES, Pack};
 use super::single_run;
-use crate::base::error::{Result, invalid};
-use crate::numbers::grid::extremes;
-use crate::simd::{InstructionSet, Lane, Routine, Vector};
+use crate::base::{Result, invalid};
+use crate::numbers::extremes;
+use crate::simd::{InstructionSet, Routine, Vector};
 
 /// Columns taken together, so that several sums are in flight.
 const COLUMNS: usize = 4;
@@ -66,9 +66,9 @@ impl Matrix {
                     feedback,
                 };
                 match wanted {
-                    [true, false] => i64::dispatch(simd, Sides::<_, true, false>(product)),
-                    [false, true] => i64::dispatch(simd, Sides::<_, false, true>(product)),
-                    _ => i64::dispatch(simd, Sides::<_, true, true>(product)),
+                    [true, false] => simd.run(Sides::<_, true, false>(product)),
+                    [false, true] => simd.run(Sides::<_, false, true>(product)),
+                    _ => simd.run(Sides::<_, true, true>(product)),
                 }
             }};
         }
@@ -97,7 +97,7 @@ impl Cell for f64 {
 impl Cell for Pack {
     #[inline(always)]
     fn vector<V: Vector<Lane = i64>>(&self, lane: usize) -> V {
-        V::read_bits(&self.0[lane..])
+        V::read(&self.0[lane..])
     }
 }
 
@@ -182,7 +182,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
                         crate::simd::end_of_group();
                     }
                     for k in 0..if COL { $width } else { 0 } {
-                        loss[k].write_bits(&mut losses[k].0[lane..]);
+                        loss[k].write(&mut losses[k].0[lane..]);
                     }
                 }};
             }
@@ -195,7 +195,7 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
             }
             if ROW {
                 for row in 0..ROWS {
-                    sums[row].write_bits(&mut gains[first + row].0[lane..]);
+                    sums[row].write(&mut gains[first + row].0[lane..]);
                 }
             }
         }

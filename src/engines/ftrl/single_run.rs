@@ -3,7 +3,7 @@
 //! Each sum has the same terms in the same order as in [`super::product`], so the bits agree.
 
 use super::pack::{LANES, Pack};
-use crate::simd::{InstructionSet, Lane, Routine, Vector};
+use crate::simd::{InstructionSet, Routine, Vector};
 
 /// With fewer actions on a side, unpacking the strategies costs more than it saves.
 pub const MIN_SIZE: usize = 32;
@@ -28,7 +28,7 @@ pub fn feedback(
         losses: &mut losses,
         wanted,
     };
-    i64::dispatch(simd, product);
+    simd.run(product);
     losses.iter_mut().for_each(|loss| *loss = 0.0 - *loss);
     for side in (0..2).filter(|&side| wanted[side]) {
         for (pack, &value) in feedback[side].iter_mut().zip([&gains, &losses][side]) {
@@ -84,14 +84,14 @@ impl Product<'_> {
             let (left, mut tile) = (index * V::LANES, [V::splat(0); BAND]);
             for row in 0..BAND {
                 // SAFETY: the row is as long as the whole mix, which has a vector from `left` on.
-                tile[row] = V::read_bits(unsafe { rows[row].get_unchecked(left..left + V::LANES) });
+                tile[row] = V::read(unsafe { rows[row].get_unchecked(left..left + V::LANES) });
             }
             if self.wanted[1] {
-                let mut loss = V::read_bits(&losses[left..]);
+                let mut loss = V::read(&losses[left..]);
                 for row in 0..BAND {
                     loss = tile[row].mul_add_doubles(weights[row], loss);
                 }
-                loss.write_bits(&mut losses[left..]);
+                loss.write(&mut losses[left..]);
             }
             if self.wanted[0] {
                 for part in 0..BAND / V::LANES {
@@ -104,7 +104,7 @@ impl Product<'_> {
             }
         }
         for part in 0..BAND / V::LANES {
-            sums[part].write_bits(&mut self.gains[first + part * V::LANES..]);
+            sums[part].write(&mut self.gains[first + part * V::LANES..]);
         }
     }
 }

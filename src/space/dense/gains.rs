@@ -1,8 +1,7 @@
 //! Exact products of a game's integer payoffs with a vector of counts or weights.
 
 use super::{AnyTables, Game, Tables, with_tables};
-use crate::numbers::MixedNumber;
-use crate::numbers::weights::Weights;
+use crate::numbers::{MixedNumber, Weights};
 use crate::simd::{InstructionSet, Lane};
 
 /// Two limbs of this many bits multiply in a vector lane, with room to add up [`BATCH`] products.
@@ -81,7 +80,7 @@ fn by_limbs<T: Lane>(
     }
     let (table, shift) = (&tables.feedback[1 - side], tables.shift);
     let mut totals = vec![0; tables.size(side)];
-    simd.vectorise_over::<T, _>(
+    simd.vectorise::<T, _>(
         #[inline(always)]
         || {
             for (action, total) in totals.iter_mut().enumerate() {

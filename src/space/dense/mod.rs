@@ -5,11 +5,8 @@ mod tables;
 
 pub(crate) use tables::{AnyTables, Tables, with_tables};
 
-use crate::base::error::{Result, invalid};
-use crate::base::pool::Threads;
-use crate::numbers::grid::Grid;
-use crate::numbers::optimism::Optimism;
-use crate::numbers::{to_float, two_to};
+use crate::base::{Result, Threads, invalid};
+use crate::numbers::{Grid, Optimism, to_float, two_to};
 use crate::simd::Lane;
 
 pub const MAX_ACTIONS: usize = 1 << 24;
@@ -134,13 +131,6 @@ impl Game {
             ));
         }
         Ok(())
-    }
-
-    /// The row player's payoff, in units.
-    pub(crate) fn payoff(&self, row: usize, column: usize) -> i128 {
-        with_tables!(&self.tables, |tables| {
-            (tables.feedback[0].row(column)[row] >> tables.shift).wide()
-        })
     }
 
     /// Adds `times` rounds of the opponent's `action` to `side`'s totals.

@@ -1,9 +1,7 @@
 //! The integer payoffs as the kernels read them: a padded row of feedback per opposing action.
 
-use crate::base::error::Result;
-use crate::base::pool::Threads;
-use crate::numbers::grid::Grid;
-use crate::numbers::optimism::Optimism;
+use crate::base::{Result, Threads};
+use crate::numbers::{Grid, Optimism};
 use crate::simd::{Aligned, Lane};
 
 /// Rows per task when a table is filled, and the side of a transposed tile.
@@ -175,6 +173,13 @@ pub(crate) use with_tables;
 impl AnyTables {
     pub fn actions(&self, side: usize) -> &[u32] {
         with_tables!(self, |tables| &tables.actions[side])
+    }
+
+    /// What the action at `own` gains against the one at `opposing`, in units.
+    pub fn gain(&self, side: usize, own: usize, opposing: usize) -> i128 {
+        with_tables!(self, |tables| {
+            (tables.feedback[side].row(opposing)[own] >> tables.shift).wide()
+        })
     }
 
     /// Where an action that is in these tables sits.

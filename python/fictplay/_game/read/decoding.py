@@ -1,7 +1,5 @@
 """Turn a file's bytes into text whose lines end in a newline."""
 
-from __future__ import annotations
-
 import codecs
 import re
 

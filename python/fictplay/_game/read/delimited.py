@@ -1,7 +1,5 @@
 """Split CSV, TSV and whitespace-separated text into a table."""
 
-from __future__ import annotations
-
 import csv
 import re
 from collections.abc import Iterator

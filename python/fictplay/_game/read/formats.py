@@ -1,7 +1,5 @@
 """The entry point: recognise a file's format and hand it to the right reader."""
 
-from __future__ import annotations
-
 import os
 import re
 from collections.abc import Collection

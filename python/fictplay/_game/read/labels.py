@@ -1,7 +1,5 @@
 """Decide whether a table's first row and first column are labels or payoffs."""
 
-from __future__ import annotations
-
 import re
 from dataclasses import replace
 

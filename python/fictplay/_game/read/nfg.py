@@ -1,7 +1,5 @@
 """Read Gambit's strategic-form format, with a payoff list or an outcome list as its body."""
 
-from __future__ import annotations
-
 import re
 from fractions import Fraction
 from itertools import islice

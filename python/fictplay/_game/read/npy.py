@@ -1,7 +1,5 @@
 """Read NumPy's .npy format, never by unpickling."""
 
-from __future__ import annotations
-
 import io
 import math
 from tokenize import TokenError

@@ -1,7 +1,5 @@
 """Numbers as people write them, parsed without rounding twice."""
 
-from __future__ import annotations
-
 import re
 import unicodedata
 from fractions import Fraction

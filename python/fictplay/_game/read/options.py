@@ -1,7 +1,5 @@
 """The keyword arguments of `read_game`, checked once."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection
 from dataclasses import dataclass

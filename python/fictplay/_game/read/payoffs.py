@@ -1,7 +1,5 @@
 """Turn a table of text cells into a game."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

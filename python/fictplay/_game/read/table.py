@@ -1,7 +1,5 @@
 """Rows of text cells that remember where in the file they came from."""
 
-from __future__ import annotations
-
 import re
 import sys
 from collections.abc import Sequence
@@ -32,7 +30,7 @@ class Table:
     # The file's number for each column that is left.
     columns: Sequence[int] = range(1, sys.maxsize)
 
-    def slice_columns(self, start: int, stop: int | None = None) -> Table:
+    def slice_columns(self, start: int, stop: int | None = None) -> "Table":
         rows = [Row(row.line, row.cells[start:stop]) for row in self.rows]
         return replace(self, rows=rows, columns=self.columns[start:])
 

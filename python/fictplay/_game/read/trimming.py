@@ -1,7 +1,5 @@
 """Cut titles, empty margins and unwanted columns from a table, leaving a rectangle."""
 
-from __future__ import annotations
-
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace

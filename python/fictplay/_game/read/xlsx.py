@@ -1,7 +1,5 @@
 """Read one worksheet of an Excel workbook into a table."""
 
-from __future__ import annotations
-
 import io
 import warnings
 from collections.abc import Iterator

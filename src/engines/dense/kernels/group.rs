@@ -1,9 +1,8 @@
 //! The runs that a kernel is given, and how long it may play them at a time.
 
-use crate::base::error::Result;
-use crate::base::pool::Worker;
+use crate::base::{Result, Worker};
 use crate::driver::Recorder;
-use crate::engines::dense::run::{Path, Run};
+use crate::engines::dense::{Path, Run};
 use crate::simd::{InstructionSet, Lane};
 use crate::space::dense::{Bounds, SHORTEST_BLOCK};
 

@@ -15,7 +15,7 @@ use window::Window;
 
 use super::run::Run;
 use super::update_rule::{Rules, Tiebreak};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Detail;
 use crate::simd::{InstructionSet, Lane};
 use crate::space::dense::{AnyTables, Game, SHORTEST_BLOCK, Tables, WORTHWHILE_BLOCK, with_tables};
@@ -55,17 +55,17 @@ impl Group<'_, '_, '_> {
     /// Plays every round before `end`.
     pub fn play(&mut self, end: u64, choice: KernelChoice) -> Result<()> {
         let games: Vec<Arc<Game>> = self.runs.iter().map(|run| run.game.clone()).collect();
-        let tables_by_run: Vec<&AnyTables> = games.iter().map(|game| &game.tables).collect();
+        let tables: Vec<&AnyTables> = games.iter().map(|game| &game.tables).collect();
         let rules = self.runs[0].rules;
         // A trial must not call the host, which would see the same tie twice.
         let can_jump = rules.optimism.is_zero() && rules.tiebreak != Tiebreak::Host;
         let can_shrink = games.iter().all(|game| Arc::ptr_eq(game, &games[0]))
             && games[0].shape.iter().any(|&size| size > tiny::MAX_SIZE);
         match choice {
-            KernelChoice::Jump if can_jump => return self.jump(&tables_by_run, end),
-            KernelChoice::Jump | KernelChoice::Step => return self.interleave(&tables_by_run, end),
+            KernelChoice::Jump if can_jump => return self.jump(&tables, end),
+            KernelChoice::Jump | KernelChoice::Step => return self.interleave(&tables, end),
             KernelChoice::Fastest if !can_jump && !can_shrink => {
-                return self.step(&tables_by_run, end);
+                return self.step(&tables, end);
             }
             KernelChoice::Fastest => {}
         }
@@ -75,18 +75,15 @@ impl Group<'_, '_, '_> {
             let review = |growth: u64| end.min(round + SHORTEST_REVIEW.max(growth * round));
             // Phases lengthen steadily, so a choice not to jump is reviewed more often.
             let next_review = review(if can_jump { 1 } else { 3 });
-            if can_jump && self.jumping_pays(tables_by_run[0], next_review)? {
-                self.jump(&tables_by_run, review(7))?;
+            if can_jump && self.jumping_pays(tables[0], next_review)? {
+                self.jump(&tables, review(7))?;
             } else if can_shrink
                 && let Some(window) = Window::open(self.runs, next_review - round, logging)
             {
-                self.step(
-                    &vec![&window.tables; tables_by_run.len()],
-                    round + window.rounds,
-                )?;
+                self.step(&vec![&window.tables; tables.len()], round + window.rounds)?;
                 window.close(self.runs, self.simd);
             } else {
-                self.step(&tables_by_run, next_review)?;
+                self.step(&tables, next_review)?;
             }
         }
         Ok(())
@@ -103,54 +100,45 @@ impl Group<'_, '_, '_> {
         }
         let mut trial = self.part(0, 1);
         trial.recorder.detail = Detail::Nothing;
-        let phases = with_tables!(tables, |tables| jump::play(
-            &mut trial,
-            tables,
-            end,
-            TRIAL_PHASES
-        ))?;
+        let phases = jump::play(&mut trial, tables, end, TRIAL_PHASES)?;
         let rounds = self.round() - first;
         self.runs[0].state = state;
         self.worker.take_back(rounds);
         Ok(rounds as f64 > break_even * phases as f64)
     }
 
-    fn jump(&mut self, tables_by_run: &[&AnyTables], end: u64) -> Result<()> {
-        for (index, tables) in tables_by_run.iter().enumerate() {
-            let run = &mut self.part(index, 1);
-            with_tables!(tables, |tables| jump::play(run, tables, end, u64::MAX))?;
+    fn jump(&mut self, tables: &[&AnyTables], end: u64) -> Result<()> {
+        for (index, tables) in tables.iter().enumerate() {
+            jump::play(&mut self.part(index, 1), tables, end, u64::MAX)?;
         }
         Ok(())
     }
 
-    fn step(&mut self, tables_by_run: &[&AnyTables], end: u64) -> Result<()> {
+    fn step(&mut self, tables: &[&AnyTables], end: u64) -> Result<()> {
         let logging = self.recorder.detail != Detail::Nothing;
         let plain =
             |run: &Run| !(run.can_tie() || run.follows(2, logging) || run.follows(3, logging));
-        let small = (0..2).all(|side| tables_by_run[0].actions(side).len() <= tiny::MAX_SIZE);
+        let small = (0..2).all(|side| tables[0].actions(side).len() <= tiny::MAX_SIZE);
         if !(small && self.simd.lanes::<i64>() > 1 && self.runs.iter().all(plain)) {
-            self.interleave(tables_by_run, end)
+            self.interleave(tables, end)
         } else if tiny::longest_block::<i32>(self) >= WORTHWHILE_BLOCK {
-            tiny::play::<i32>(self, tables_by_run, end)
+            tiny::play::<i32>(self, tables, end)
         } else if tiny::longest_block::<i64>(self) >= SHORTEST_BLOCK {
-            tiny::play::<i64>(self, tables_by_run, end)
+            tiny::play::<i64>(self, tables, end)
         } else {
-            self.interleave(tables_by_run, end)
+            self.interleave(tables, end)
         }
     }
 
     /// Steps together the neighbours whose games have the same lane width.
-    fn interleave(&mut self, tables_by_run: &[&AnyTables], end: u64) -> Result<()> {
-        fn like<'b, T: Lane>(_: &Tables<T>, tables_by_run: &[&'b AnyTables]) -> Vec<&'b Tables<T>> {
-            tables_by_run
-                .iter()
-                .map_while(|tables| tables.typed())
-                .collect()
+    fn interleave(&mut self, tables: &[&AnyTables], end: u64) -> Result<()> {
+        fn like<'b, T: Lane>(_: &Tables<T>, tables: &[&'b AnyTables]) -> Vec<&'b Tables<T>> {
+            tables.iter().map_while(|each| each.typed()).collect()
         }
         let mut first = 0;
-        while first < tables_by_run.len() {
-            with_tables!(tables_by_run[first], |tables| {
-                let alike = like(tables, &tables_by_run[first..]);
+        while first < tables.len() {
+            with_tables!(tables[first], |head| {
+                let alike = like(head, &tables[first..]);
                 step::play(&mut self.part(first, alike.len()), &alike, end)?;
                 first += alike.len();
             });

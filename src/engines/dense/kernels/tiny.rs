@@ -5,12 +5,9 @@
 //! first action, whose key then needs no work.
 
 use super::group::Group;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Detail;
-use crate::engines::dense::keys::{Base, KEY_SETS};
-use crate::engines::dense::log::{CHUNK, Log};
-use crate::engines::dense::run::Path;
-use crate::engines::dense::update_rule::{Rules, update};
+use crate::engines::dense::{Base, CHUNK, KEY_SETS, Log, Path, Rules, update};
 use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
 use crate::space::dense::{AnyTables, Bounds, with_tables};
 
@@ -148,13 +145,8 @@ impl<K: Lane> Lanes<K> {
             for side in 0..2 {
                 let mut keys = [K::default(); MAX_SIZE];
                 let keys = &mut keys[..size];
-                bases[index][side] = run.load(
-                    side,
-                    tables.actions(side),
-                    &run.game.bounds.relative(),
-                    rounds,
-                    keys,
-                );
+                let bounds = run.game.bounds.relative();
+                bases[index][side] = run.load(side, tables.actions(side), &bounds, rounds, keys);
                 let best = keys.iter().copied().max().unwrap_or_default();
                 for (own, key) in keys.iter().copied().enumerate() {
                     let at = (side * size + own) * self.lanes + lane;
@@ -165,8 +157,8 @@ impl<K: Lane> Lanes<K> {
                         false => key + self.bonus[bonus],
                     };
                     // Any scores will do under which the latest play is the best.
-                    let rank = K::narrow(key.rank(run.game.bounds.shift) as i128);
-                    let top = best >> run.game.bounds.shift << run.game.bounds.shift;
+                    let rank = K::narrow(key.rank(bounds.shift) as i128);
+                    let top = best >> bounds.shift << bounds.shift;
                     self.held[at] = if own == last[side] {
                         top + rank
                     } else {
@@ -186,15 +178,12 @@ impl<K: Lane> Lanes<K> {
         bases: &[[Base; KEY_SETS]],
     ) {
         for (lane, run) in group.runs.iter_mut().enumerate() {
-            let of = |vectors: &[K], side: usize| -> [K; MAX_SIZE] {
-                let at = |own: usize| (side * self.size + own) * self.lanes + lane;
-                std::array::from_fn(|own| {
-                    if own < self.size {
-                        vectors[at(own)]
-                    } else {
-                        K::default()
-                    }
-                })
+            let of = |vectors: &[K], side: usize| {
+                let mut cells = [K::default(); MAX_SIZE];
+                for own in 0..self.size {
+                    cells[own] = vectors[(side * self.size + own) * self.lanes + lane];
+                }
+                cells
             };
             // The first action's plays are the ones that the kernel did not count.
             let mut counts =
@@ -205,17 +194,10 @@ impl<K: Lane> Lanes<K> {
             for side in 0..2 {
                 let actions = games[lane].actions(side);
                 run.settle(side, actions, bases[lane][side], &of(&self.keys, side));
-                let first_gain: i128 = with_tables!(games[lane], |tables| {
-                    let gain =
-                        |opposing| (tables.feedback[side].row(opposing)[0] >> tables.shift).wide();
-                    let plays = counts[1 - side]
-                        .iter()
-                        .take(tables.size(1 - side))
-                        .enumerate();
-                    plays
-                        .map(|(opposing, &count)| i128::from(count) * gain(opposing))
-                        .sum()
-                });
+                let first_gain = |k| i128::from(counts[1 - side][k]) * games[lane].gain(side, 0, k);
+                let first_gain: i128 = (0..games[lane].actions(1 - side).len())
+                    .map(first_gain)
+                    .sum();
                 for (&action, count) in actions.iter().zip(counts[side]) {
                     run.state.counts[side][action as usize] += count;
                     run.state.gained[side][action as usize] +=
@@ -241,10 +223,10 @@ struct Rounds<'a, K> {
 impl<K: Lane> Rounds<'_, K> {
     fn play<const N: usize>(self, simd: InstructionSet) {
         match (self.rules.optimism.is_zero(), self.lanes.relative) {
-            (true, false) => K::dispatch(simd, For::<_, N, false, 0>(self)),
-            (true, true) => K::dispatch(simd, For::<_, N, false, 1>(self)),
-            (false, false) => K::dispatch(simd, For::<_, N, true, 0>(self)),
-            (false, true) => K::dispatch(simd, For::<_, N, true, 1>(self)),
+            (true, false) => simd.run(For::<_, N, false, 0>(self)),
+            (true, true) => simd.run(For::<_, N, false, 1>(self)),
+            (false, false) => simd.run(For::<_, N, true, 0>(self)),
+            (false, true) => simd.run(For::<_, N, true, 1>(self)),
         }
     }
 }

@@ -3,7 +3,7 @@
 //! Outside an equilibrium's support, lag grows in proportion to time, so stretches grow too.
 
 use super::cost;
-use crate::engines::dense::run::{Path, Run};
+use crate::engines::dense::{Path, Run};
 use crate::numbers::largest;
 use crate::simd::InstructionSet;
 use crate::space::dense::AnyTables;

@@ -9,12 +9,11 @@ mod phase_log;
 use phase_log::{Entries, FIELDS, Line};
 
 use super::group::{Group, WORK_BETWEEN_TICKS};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Detail;
-use crate::engines::dense::keys::{Base, KEY_SETS, Scores};
-use crate::engines::dense::run::{Path, Run};
+use crate::engines::dense::{Base, KEY_SETS, Path, Run, Scores};
 use crate::simd::{Aligned, GROUP, Lane, end_of_group};
-use crate::space::dense::Tables;
+use crate::space::dense::{AnyTables, Tables, with_tables};
 
 /// After a phase up to this long, the next is estimated in single precision, which is faster.
 const SHORT_PHASE: u64 = 256;
@@ -24,22 +23,20 @@ const FEWEST_NARROW_PHASES: u64 = 4;
 const WIDE_PHASES: u64 = 32;
 
 /// Plays the group's only run until `end` or for about `max_phases`, and counts the phases.
-pub fn play<T: Lane>(
-    group: &mut Group,
-    tables: &Tables<T>,
-    end: u64,
-    max_phases: u64,
-) -> Result<u64> {
-    let between_ticks = WORK_BETWEEN_TICKS / (8 * (tables.size(0) + tables.size(1)) as u64 + 200);
+pub fn play(group: &mut Group, tables: &AnyTables, end: u64, max_phases: u64) -> Result<u64> {
+    let actions = tables.actions(0).len() + tables.actions(1).len();
+    let between_ticks = WORK_BETWEEN_TICKS / (8 * actions as u64 + 200);
     let (mut phases, mut narrow) = (0, true);
     while group.round() < end && phases < max_phases {
         let budget = (max_phases - phases).min(between_ticks.max(FEWEST_NARROW_PHASES));
-        let played = match narrow {
-            true if const { size_of::<T>() <= 8 } => {
-                play_block::<T, i64>(group, tables, end, budget)?
-            }
-            _ => play_block::<T, i128>(group, tables, end, budget.min(WIDE_PHASES))?,
-        };
+        let played = match (tables, narrow) {
+            (AnyTables::I16(tables), true) => play_block::<_, i64>(group, tables, end, budget),
+            (AnyTables::I32(tables), true) => play_block::<_, i64>(group, tables, end, budget),
+            (AnyTables::I64(tables), true) => play_block::<_, i64>(group, tables, end, budget),
+            _ => with_tables!(tables, |tables| {
+                play_block::<_, i128>(group, tables, end, budget.min(WIDE_PHASES))
+            }),
+        }?;
         narrow = !narrow || played >= FEWEST_NARROW_PHASES;
         phases += played;
     }
@@ -78,7 +75,7 @@ fn play_block<T: Lane, K: Lane>(
     let mut was_long = false;
     let (rules, can_tie) = (run.rules, run.can_tie());
     let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
-    group.simd.vectorise_over::<K, _>(
+    group.simd.vectorise::<K, _>(
         #[inline(always)]
         || {
             while round < first + rounds && phases < max_phases {
@@ -204,15 +201,15 @@ impl<K: Lane> KeySet<K> {
     fn closing_rate<T: Lane, const PRECISE: bool>(&self, feedback: &[T]) -> f64 {
         let leader_gain = K::narrow(feedback[self.leader].wide());
         macro_rules! fastest {
-            ($float:ty, $bits:ty, $convert:ident) => {{
+            ($float:ty, $bits:ty) => {{
                 // Positive floats order the same as their bits, and an integer maximum vectorises.
                 let mut fastest: [$bits; GROUP] = [0; GROUP];
                 let groups = self.keys.as_chunks::<GROUP>().0.iter();
                 for (keys, gains) in groups.zip(feedback.as_chunks::<GROUP>().0) {
                     for lane in 0..GROUP {
-                        let closing = (K::narrow(gains[lane].wide()) - leader_gain).$convert();
+                        let closing: $float = (K::narrow(gains[lane].wide()) - leader_gain).as_();
                         // The leader's own lag is not positive, but it is not closing either.
-                        let lag = (self.threshold - keys[lane]).$convert();
+                        let lag: $float = (self.threshold - keys[lane]).as_();
                         let rate = closing / if lag > 1.0 { lag } else { 1.0 };
                         fastest[lane] = fastest[lane].max(rate.to_bits() as $bits);
                     }
@@ -224,8 +221,8 @@ impl<K: Lane> KeySet<K> {
             }};
         }
         match PRECISE {
-            true => fastest!(f64, i64, to_double),
-            false => fastest!(f32, i32, to_single),
+            true => fastest!(f64, i64),
+            false => fastest!(f32, i32),
         }
     }
 

@@ -2,8 +2,7 @@
 
 use crate::driver::{Detail, Recorder};
 use crate::engines::dense::kernels::group::Group;
-use crate::engines::dense::keys::{Base, KEY_SETS};
-use crate::engines::dense::log::{CHUNK, Log};
+use crate::engines::dense::{Base, CHUNK, KEY_SETS, Log};
 use crate::simd::{GROUP, Lane};
 
 /// Every key set's leader, then both sides' plays.
@@ -36,7 +35,7 @@ impl<K: Lane> Line<K> {
     fn write(&self, done: u64, cells: &mut [K; BURST]) {
         let start = self.before + self.slope * K::narrow(done.into());
         for (rounds, cell) in (1..).zip(cells) {
-            *cell = start.wrapping_add(self.slope.wrapping_mul(K::narrow(rounds)));
+            *cell = start.wrapping_add(&self.slope.wrapping_mul(&K::narrow(rounds)));
         }
     }
 }

@@ -10,7 +10,7 @@
 //! `G` runs are interleaved. That hides the latency from one choice to the next, and lets their
 //! maxima share one reduction. The loop is bound by its instruction count, hence the raw pointers.
 
-use crate::engines::dense::update_rule::update;
+use crate::engines::dense::update;
 use crate::simd::{InstructionSet, Lane, Routine, Vector, line};
 
 /// Slots that each side has in a log entry: `G` best scores, then `G` leading keys.
@@ -64,28 +64,27 @@ pub struct InnerLoop<'a, T> {
 }
 
 impl<T: Lane> InnerLoop<'_, T> {
-    /// For 1, 2 or 4 `runs`, or just 1 where `simd` has no vectors of `T`.
-    ///
     /// # Safety
-    /// Each side must have `lines * runs` lines of keys and `(rank_mask + 1) * runs` actions, each
+    /// `runs` must be 1, 2 or 4. Each side must have `lines * runs` lines of keys and `(rank_mask + 1) * runs` actions, each
     /// pointing at `lines` lines (twice that if `bonus` is scaled). Its offsets must be in the log
     /// for `rounds` entries.
     #[inline(always)]
     pub unsafe fn play(self, simd: InstructionSet, runs: usize, bonus: Bonus) {
-        macro_rules! compiled {
-            ($($runs:literal)*) => {
-                match (runs, bonus) {
-                    $(
-                        ($runs, Bonus::None) => T::dispatch(simd, For::<T, $runs, { Bonus::None as u8 }>(self)),
-                        ($runs, Bonus::Feedback) => T::dispatch(simd, For::<T, $runs, { Bonus::Feedback as u8 }>(self)),
-                        ($runs, Bonus::Unlogged) => T::dispatch(simd, For::<T, $runs, { Bonus::Unlogged as u8 }>(self)),
-                        ($runs, Bonus::Scaled) => T::dispatch(simd, For::<T, $runs, { Bonus::Scaled as u8 }>(self)),
-                    )*
-                    _ => unreachable!("runs are interleaved in powers of two"),
-                }
-            };
+        match runs {
+            1 => self.play_runs::<1>(simd, bonus),
+            2 => self.play_runs::<2>(simd, bonus),
+            _ => self.play_runs::<4>(simd, bonus),
         }
-        compiled!(1 2 4)
+    }
+
+    #[inline(always)]
+    fn play_runs<const G: usize>(self, simd: InstructionSet, bonus: Bonus) {
+        match bonus {
+            Bonus::None => simd.run(For::<T, G, { Bonus::None as u8 }>(self)),
+            Bonus::Feedback => simd.run(For::<T, G, { Bonus::Feedback as u8 }>(self)),
+            Bonus::Unlogged => simd.run(For::<T, G, { Bonus::Unlogged as u8 }>(self)),
+            Bonus::Scaled => simd.run(For::<T, G, { Bonus::Scaled as u8 }>(self)),
+        }
     }
 }
 

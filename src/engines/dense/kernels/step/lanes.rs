@@ -4,13 +4,10 @@ use std::ops::Range;
 
 use super::INTERLEAVE;
 use super::inner_loop::{Action, Bonus, InnerLoop, SLOTS, Side, entry_step};
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::kernels::group::Group;
-use crate::engines::dense::keys::{Base, KEY_SETS, Scores};
-use crate::engines::dense::log::Log;
-use crate::engines::dense::run::Run;
-use crate::engines::dense::update_rule::Rules;
+use crate::engines::dense::{Base, KEY_SETS, Log, Rules, Run, Scores};
 use crate::simd::{Aligned, InstructionSet, Lane, line};
 use crate::space::dense::Tables;
 
@@ -193,7 +190,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// Replaces each tied best score in a log entry by the tiebreak's choice.
     pub fn break_ties(&mut self, group: &mut Group, entry: usize, round: u64) -> Result<()> {
         let (mut tied, rules) = (std::mem::take(&mut self.tied), self.rules);
-        self.simd.vectorise_over::<T, _>(
+        self.simd.vectorise::<T, _>(
             #[inline(always)]
             || {
                 for (index, run) in group.runs.iter().enumerate() {

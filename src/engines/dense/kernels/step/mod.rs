@@ -7,10 +7,9 @@ use inner_loop::SLOTS;
 use lanes::Lanes;
 
 use super::group::Group;
-use crate::base::error::Result;
+use crate::base::Result;
 use crate::driver::Detail;
-use crate::engines::dense::log::CHUNK;
-use crate::engines::dense::run::{Path, Run};
+use crate::engines::dense::{CHUNK, Path, Run};
 use crate::simd::Lane;
 use crate::space::dense::Tables;
 
