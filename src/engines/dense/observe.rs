@@ -97,12 +97,9 @@ impl Run {
                 self.game.add_feedback(side, action, -1, &mut gained);
             }
             out.duals[side].fill(run, column, gained.len(), |action| {
-                let dual = self.fixed[side]
-                    .value(action, terms)
-                    .plus_whole(gained[action]);
-                let rounds = self.rounds_in_dual(side, round);
-                self.scale
-                    .total(side, self.scale.split(side, dual), rounds, 1)
+                let dual = self.fixed[side].value(action, terms);
+                let dual = self.scale.split(side, dual.plus_whole(gained[action]));
+                (self.scale).total(side, dual, self.rules.rounds_in_dual(side, round), 1)
             });
             self.leader(side, terms, &gained)
         });
@@ -114,24 +111,11 @@ impl Run {
     fn write_average(&self, side: usize, counts: &[u64], rounds: u64, average: &mut [f64]) {
         let start = &self.starts[side];
         let start_counts = side == 0 || !self.rules.alternating || rounds == 0;
-        let total = if start_counts {
-            start.total as f64
-        } else {
-            1.0
-        };
+        let total = (if start_counts { start.total } else { 1 }) as f64;
         for ((cell, &plays), &weight) in average.iter_mut().zip(counts).zip(&start.weights) {
             let weight = (weight * u64::from(start_counts)) as i64 as f64;
             *cell = (plays as i64 as f64 * total + weight) / (rounds.max(1) as f64 * total);
         }
-    }
-
-    /// How many rounds of payoffs are in `side`'s dual vector at `round`.
-    fn rounds_in_dual(&self, side: usize, round: u64) -> u64 {
-        round.saturating_sub(if self.rules.alternating {
-            2 - side as u64
-        } else {
-            0
-        })
     }
 
     /// Takes `replay` through a round of `plays`, writing its vectors if the round has a column.
@@ -150,7 +134,7 @@ impl Run {
                 self.write_average(side, &replay.counts[side], rounds, cells);
             }
             if let Some(column) = column {
-                let rounds = self.rounds_in_dual(side, replay.round);
+                let rounds = self.rules.rounds_in_dual(side, replay.round);
                 out.duals[side].fill(run, column, size, |action| {
                     let whole = replay.gained[side][action] + offset.whole[action];
                     let fraction = offset.fraction[offset.rank[action] as usize];

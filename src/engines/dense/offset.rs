@@ -22,6 +22,8 @@ pub struct Terms {
 /// One side's fixed terms, in units over one denominator. An empty vector is all zeros.
 #[derive(Debug)]
 pub struct FixedTerms {
+    side: usize,
+    actions: usize,
     pub denominator: i128,
     /// Half a unit in a rounded game, whose results keep only the nearest whole unit.
     bias: i128,
@@ -57,11 +59,9 @@ impl FixedTerms {
         }
         let denominator = start_denominator * dual_denominator;
         Ok(Self {
-            bias: if game.grid.is_exact() {
-                0
-            } else {
-                denominator / 2
-            },
+            side,
+            actions: game.shape[side],
+            bias: i128::from(!game.grid.is_exact()) * (denominator / 2),
             denominator,
             start,
             start_bonus,
@@ -220,14 +220,8 @@ pub struct Offset {
 }
 
 impl Offset {
-    pub fn new(
-        count: usize,
-        tiebreak: Tiebreak,
-        side: usize,
-        fixed: &FixedTerms,
-        terms: Terms,
-        scale: &Scale,
-    ) -> Self {
+    pub fn new(fixed: &FixedTerms, terms: Terms, tiebreak: Tiebreak, scale: &Scale) -> Self {
+        let (side, count) = (fixed.side, fixed.actions);
         let values: Vec<MixedNumber> = (0..count).map(|k| fixed.value(k, terms)).collect();
         let remainder = |action: &u32| values[*action as usize].remainder;
         let mut action: Vec<u32> = (0..count as u32).collect();

@@ -23,7 +23,7 @@ pub enum Path {
 }
 
 /// What changes as a run is played.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Default)]
 pub(crate) struct State {
     /// The next round to play.
     pub round: u64,
@@ -91,27 +91,13 @@ impl Run {
         };
         let fixed = [fix(0)?, fix(1)?];
         let scale = Scale::new(&game.grid, &fixed);
-        let offset = |side: usize, terms| {
-            Offset::new(
-                shape[side],
-                rules.tiebreak,
-                side,
-                &fixed[side],
-                terms,
-                &scale,
-            )
-        };
+        let offset = |side: usize, terms| Offset::new(&fixed[side], terms, rules.tiebreak, &scale);
         let differs = |side: usize| fixed[side].has_dual_init() || alternating && side == 1;
         let mut run = Self {
             state: State {
-                round: 0,
                 gained: shape.map(|count| vec![0; count]),
                 counts: shape.map(|count| vec![0; count]),
-                last: [None; 2],
-                earned: 0,
-                peak: 0.0,
-                energy: 0.0,
-                paths: 0,
+                ..State::default()
             },
             play_offsets: [0, 1].map(|side| offset(side, dual_terms(alternating, u64::MAX))),
             regret_offsets: [0, 1].map(|side| differs(side).then(|| offset(side, REGRET_TERMS))),
@@ -137,8 +123,8 @@ impl Run {
         let integer = |name, k: usize| job.saved::<i64>(name).get(k).copied().unwrap_or(0);
         let float = |name| job.saved::<f64>(name).first().copied().unwrap_or(0.0);
         for side in 0..2 {
-            let mixed_rounds = if self.rules.alternating { 2 - side } else { 0 };
-            let plays = round.saturating_sub(mixed_rounds as u64);
+            // The side's pure plays happen to be as many.
+            let plays = self.rules.rounds_in_dual(side, round);
             let counts = job.saved::<i64>(["row_counts", "col_counts"][side]);
             let last = usize::try_from(integer(["row_actions", "col_actions"][side], 0)).ok();
             let fits = counts.len() == game.shape[side]

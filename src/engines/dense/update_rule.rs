@@ -11,14 +11,21 @@ use crate::base::{Result, invalid};
 use crate::numbers::Optimism;
 use crate::simd::Vector;
 
-/// The next dual vector, and its scores. `bonus` is α times `feedback`, or `None` when α is 0.
+/// The kinds of α that a kernel is compiled for.
+pub const ALPHA_0: u8 = 0;
+pub const ALPHA_1: u8 = 1;
+pub const ALPHA_OTHER: u8 = 2;
+
+/// The next dual vector, and its scores. `scaled` looks up α times `feedback`.
 #[inline(always)]
-pub fn update<V: Vector>(dual: V, feedback: V, bonus: Option<V>) -> (V, V) {
+pub fn update<V: Vector, const ALPHA: u8>(dual: V, feedback: V, scaled: impl Fn() -> V) -> (V, V) {
     let dual = dual.add(feedback);
-    match bonus {
-        Some(bonus) => (dual, dual.add(bonus)),
-        None => (dual, dual),
-    }
+    let scores = match ALPHA {
+        ALPHA_0 => dual,
+        ALPHA_1 => dual.add(feedback),
+        _ => dual.add(scaled()),
+    };
+    (dual, scores)
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,6 +63,10 @@ impl Rules {
         })
     }
 
+    pub(crate) fn alpha(&self) -> u8 {
+        u8::from(!self.optimism.is_zero()) + u8::from(self.optimism.is_scaled())
+    }
+
     /// The first round whose choices depend on pure play alone, where the kernels take over.
     pub(crate) fn opening_rounds(&self) -> u64 {
         if self.alternating { 3 } else { 2 }
@@ -64,6 +75,11 @@ impl Rules {
     /// The first round that counts towards regret and averages.
     pub(crate) fn first_counted_round(&self) -> u64 {
         if self.alternating { 2 } else { 0 }
+    }
+
+    /// How many rounds of payoffs are in `side`'s dual vector at `round`.
+    pub(crate) fn rounds_in_dual(&self, side: usize, round: u64) -> u64 {
+        round.saturating_sub(u64::from(self.alternating) * (2 - side as u64))
     }
 
     /// Whether `side` chooses afresh at `round`, once the opening is over.

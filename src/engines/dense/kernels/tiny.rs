@@ -7,7 +7,9 @@
 use super::group::Group;
 use crate::base::Result;
 use crate::driver::Detail;
-use crate::engines::dense::{Base, CHUNK, KEY_SETS, Log, Path, Rules, update};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, Base, CHUNK, KEY_SETS, Log, Path, Rules, update,
+};
 use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
 use crate::space::dense::{AnyTables, Bounds, with_tables};
 
@@ -222,20 +224,22 @@ struct Rounds<'a, K> {
 
 impl<K: Lane> Rounds<'_, K> {
     fn play<const N: usize>(self, simd: InstructionSet) {
-        match (self.rules.optimism.is_zero(), self.lanes.relative) {
-            (true, false) => simd.run(For::<_, N, false, 0>(self)),
-            (true, true) => simd.run(For::<_, N, false, 1>(self)),
-            (false, false) => simd.run(For::<_, N, true, 0>(self)),
-            (false, true) => simd.run(For::<_, N, true, 1>(self)),
+        match (self.rules.alpha(), self.lanes.relative) {
+            (ALPHA_0, false) => simd.run(Compiled::<_, N, ALPHA_0, 0>(self)),
+            (ALPHA_0, true) => simd.run(Compiled::<_, N, ALPHA_0, 1>(self)),
+            (ALPHA_1, false) => simd.run(Compiled::<_, N, ALPHA_1, 0>(self)),
+            (ALPHA_1, true) => simd.run(Compiled::<_, N, ALPHA_1, 1>(self)),
+            (_, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(self)),
+            (_, true) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1>(self)),
         }
     }
 }
 
 /// `FIRST` is the first action whose key moves.
-struct For<'a, K, const N: usize, const BONUS: bool, const FIRST: usize>(Rounds<'a, K>);
+struct Compiled<'a, K, const N: usize, const ALPHA: u8, const FIRST: usize>(Rounds<'a, K>);
 
-impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
-    for For<'_, K, N, BONUS, FIRST>
+impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize> Routine<K>
+    for Compiled<'_, K, N, ALPHA, FIRST>
 {
     type Output = ();
 
@@ -250,11 +254,11 @@ impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
         let feedback = &lanes.feedback[..2 * N * N * V::LANES];
         let bonus = &lanes.bonus[..2 * N * N * V::LANES];
         let mut log = lanes.log.chunks_exact_mut(FIELDS * V::LANES);
-        let (one, scaled) = (V::splat(K::narrow(1)), !rules.optimism.is_one());
+        let one = V::splat(K::narrow(1));
         for round in self.0.first_round..self.0.first_round + self.0.entries as u64 {
             for side in 0..2 {
-                if BONUS || rules.moves(side, round) {
-                    held[side] = if BONUS { scores[side] } else { keys[side] };
+                if ALPHA != ALPHA_0 || rules.moves(side, round) {
+                    held[side] = if ALPHA == ALPHA_0 { keys } else { scores }[side];
                 }
             }
             let leaders = [leading(held[0]), leading(held[1])];
@@ -272,12 +276,9 @@ impl<K: Lane, const N: usize, const BONUS: bool, const FIRST: usize> Routine<K>
                 }
                 for own in FIRST..N {
                     let gain = against(feedback, side, own, opponent);
-                    let bonus = match (BONUS, scaled) {
-                        (false, _) => None,
-                        (true, false) => Some(gain),
-                        (true, true) => Some(against(bonus, side, own, opponent)),
-                    };
-                    (keys[side][own], scores[side][own]) = update(keys[side][own], gain, bonus);
+                    let scaled = || against(bonus, side, own, opponent);
+                    (keys[side][own], scores[side][own]) =
+                        update::<V, ALPHA>(keys[side][own], gain, scaled);
                 }
             }
             if FIRST == 0

@@ -10,22 +10,11 @@
 //! `G` runs are interleaved. That hides the latency from one choice to the next, and lets their
 //! maxima share one reduction. The loop is bound by its instruction count, hence the raw pointers.
 
-use crate::engines::dense::update;
+use crate::engines::dense::{ALPHA_0, ALPHA_1, ALPHA_OTHER, update};
 use crate::simd::{InstructionSet, Lane, Routine, Vector, line};
 
 /// Slots that each side has in a log entry: `G` best scores, then `G` leading keys.
 pub const SLOTS: usize = 8;
-
-/// What the scores add to the keys.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Bonus {
-    None,
-    Feedback,
-    /// The feedback, where nobody reads the leading keys.
-    Unlogged,
-    /// A row of its own, which is stored right after the feedback.
-    Scaled,
-}
 
 /// An action of one run.
 #[derive(Clone, Copy)]
@@ -56,6 +45,9 @@ pub const fn entry_step<T: Lane>() -> usize {
 
 /// Moves one or two `sides` through `rounds` rounds, from the log entry at `log` on.
 pub struct InnerLoop<'a, T> {
+    pub alpha: u8,
+    /// Whether the keys' maxima are wanted as well as those of the scores.
+    pub leaders: bool,
     pub sides: &'a [Side<T>],
     pub log: *mut T,
     pub rounds: usize,
@@ -66,32 +58,34 @@ pub struct InnerLoop<'a, T> {
 impl<T: Lane> InnerLoop<'_, T> {
     /// # Safety
     /// `runs` must be 1, 2 or 4. Each side must have `lines * runs` lines of keys and `(rank_mask + 1) * runs` actions, each
-    /// pointing at `lines` lines (twice that if `bonus` is scaled). Its offsets must be in the log
+    /// pointing at `lines` lines (twice that for `ALPHA_OTHER`). Its offsets must be in the log
     /// for `rounds` entries.
     #[inline(always)]
-    pub unsafe fn play(self, simd: InstructionSet, runs: usize, bonus: Bonus) {
+    pub unsafe fn play(self, simd: InstructionSet, runs: usize) {
         match runs {
-            1 => self.play_runs::<1>(simd, bonus),
-            2 => self.play_runs::<2>(simd, bonus),
-            _ => self.play_runs::<4>(simd, bonus),
+            1 => self.play_runs::<1>(simd),
+            2 => self.play_runs::<2>(simd),
+            _ => self.play_runs::<4>(simd),
         }
     }
 
     #[inline(always)]
-    fn play_runs<const G: usize>(self, simd: InstructionSet, bonus: Bonus) {
-        match bonus {
-            Bonus::None => simd.run(For::<T, G, { Bonus::None as u8 }>(self)),
-            Bonus::Feedback => simd.run(For::<T, G, { Bonus::Feedback as u8 }>(self)),
-            Bonus::Unlogged => simd.run(For::<T, G, { Bonus::Unlogged as u8 }>(self)),
-            Bonus::Scaled => simd.run(For::<T, G, { Bonus::Scaled as u8 }>(self)),
+    fn play_runs<const G: usize>(self, simd: InstructionSet) {
+        match (self.alpha, self.leaders) {
+            (ALPHA_0, _) => simd.run(Compiled::<T, G, ALPHA_0, false>(self)),
+            (ALPHA_1, false) => simd.run(Compiled::<T, G, ALPHA_1, false>(self)),
+            (ALPHA_1, true) => simd.run(Compiled::<T, G, ALPHA_1, true>(self)),
+            _ => simd.run(Compiled::<T, G, ALPHA_OTHER, true>(self)),
         }
     }
 }
 
 /// Made only by [`InnerLoop::play`], whose caller vouches for it.
-struct For<'a, T, const G: usize, const BONUS: u8>(InnerLoop<'a, T>);
+struct Compiled<'a, T, const G: usize, const ALPHA: u8, const LEADERS: bool>(InnerLoop<'a, T>);
 
-impl<T: Lane, const G: usize, const BONUS: u8> Routine<T> for For<'_, T, G, BONUS> {
+impl<T: Lane, const G: usize, const ALPHA: u8, const LEADERS: bool> Routine<T>
+    for Compiled<'_, T, G, ALPHA, LEADERS>
+{
     type Output = ();
 
     #[inline(always)]
@@ -106,10 +100,10 @@ impl<T: Lane, const G: usize, const BONUS: u8> Routine<T> for For<'_, T, G, BONU
             unsafe {
                 // One copy of the body, where two would double the time to compile it.
                 for _ in 0..sides.len() {
-                    update_side::<V, G, BONUS>(side, log);
+                    update_side::<V, G, ALPHA, LEADERS>(side, log);
                     (side, other) = (other, side);
                 }
-                if let (true, Some(side)) = (BONUS == Bonus::None as u8, waiting) {
+                if let (ALPHA_0, Some(side)) = (ALPHA, waiting) {
                     let own = log.add(sides[side].own);
                     own.copy_from_nonoverlapping(own.sub(entry_step::<T>()), G * T::SLOT);
                     waiting = Some(1 - side);
@@ -123,7 +117,7 @@ impl<T: Lane, const G: usize, const BONUS: u8> Routine<T> for For<'_, T, G, BONU
 }
 
 #[inline(always)]
-unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8>(
+unsafe fn update_side<V: Vector, const G: usize, const ALPHA: u8, const LEADERS: bool>(
     side: &Side<V::Lane>,
     log: *mut V::Lane,
 ) {
@@ -150,12 +144,9 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8>(
                 for part in 0..line / V::LANES {
                     let cell = $keys.add($run * line + part * V::LANES);
                     let row = rows[$run].add($first + part * V::LANES);
-                    let gain = V::load(row);
-                    let bonus = match BONUS == Bonus::Scaled as u8 {
-                        true => Some(V::load(row.add(width))),
-                        false => (BONUS != Bonus::None as u8).then_some(gain),
-                    };
-                    let (key, score) = update(V::load(cell), gain, bonus);
+                    let (dual, feedback) = (V::load(cell), V::load(row));
+                    let (key, score) =
+                        update::<V, ALPHA>(dual, feedback, || V::load(row.add(width)));
                     key.store(cell);
                     greatest = match part {
                         0 => (score, key),
@@ -189,7 +180,7 @@ unsafe fn update_side<V: Vector, const G: usize, const BONUS: u8>(
             }
             first += line;
         }
-        if BONUS == Bonus::None as u8 || BONUS == Bonus::Unlogged as u8 {
+        if !LEADERS {
             // The best scores stand in, which is right when there is no bonus.
             for run in 0..G {
                 maxima[G + run] = maxima[run];

@@ -3,11 +3,11 @@
 use std::ops::Range;
 
 use super::INTERLEAVE;
-use super::inner_loop::{Action, Bonus, InnerLoop, SLOTS, Side, entry_step};
+use super::inner_loop::{Action, InnerLoop, SLOTS, Side, entry_step};
 use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::kernels::group::Group;
-use crate::engines::dense::{Base, KEY_SETS, Log, Rules, Run, Scores};
+use crate::engines::dense::{ALPHA_0, ALPHA_OTHER, Base, KEY_SETS, Log, Rules, Run, Scores};
 use crate::simd::{Aligned, InstructionSet, Lane, line};
 use crate::space::dense::Tables;
 
@@ -17,7 +17,8 @@ pub struct Lanes<'a, T> {
     tables: &'a [&'a Tables<T>],
     rules: Rules,
     simd: InstructionSet,
-    bonus: Bonus,
+    alpha: u8,
+    logging: bool,
     /// By key set, in the layout of [`Side::keys`]. Empty if the set is not followed.
     keys: [Aligned<T>; KEY_SETS],
     /// By run. Empty before the first block.
@@ -82,12 +83,8 @@ impl<'a, T: Lane> Lanes<'a, T> {
                 .map(|set| Aligned::zeroed(follows(set) * count * lines[set % 2] * line::<T>())),
             log: Aligned::zeroed(log_cells * (1 + follows(2).max(follows(3)))),
             scratch: vec![T::default(); lines[0].max(lines[1]) * line::<T>()],
-            bonus: match (rules.optimism.is_zero(), rules.optimism.is_one(), logging) {
-                (true, ..) => Bonus::None,
-                (_, true, false) => Bonus::Unlogged,
-                (_, true, true) => Bonus::Feedback,
-                _ => Bonus::Scaled,
-            },
+            alpha: rules.alpha(),
+            logging,
             simd: group.simd,
             bases: Vec::new(),
             tied: Vec::new(),
@@ -163,25 +160,19 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// One run's scores, padding included, after the opponent has played the rank in `opposing`.
     #[inline(always)]
     fn scores(&mut self, side: usize, run: usize, opposing: T) -> &[T] {
-        let (line, count) = (line::<T>(), self.tables.len());
+        let (line, count, alpha) = (line::<T>(), self.tables.len(), self.alpha);
         let width = self.lines[side] * line;
         let rank = opposing.wide() as usize & self.rank_mask[1 - side];
         let row = self.ranked[1 - side][rank * count + run].feedback;
-        let skip = if self.bonus == Bonus::Scaled {
-            width
-        } else {
-            0
-        };
+        let skip = if alpha == ALPHA_OTHER { width } else { 0 };
         // SAFETY: `new` checked the length of the row, whose tables outlive `self`.
         let bonus = unsafe { std::slice::from_raw_parts(row.add(skip), width) };
-        let lines = self
-            .scratch
-            .chunks_exact_mut(line)
-            .zip(bonus.chunks_exact(line));
-        for (k, (scores, bonus)) in lines.enumerate() {
-            scores.copy_from_slice(&self.keys[side][(k * count + run) * line..][..line]);
-            if self.bonus != Bonus::None {
-                (0..line).for_each(|k| scores[k] = scores[k] + bonus[k]);
+        for first in (0..self.lines[side]).map(|k| k * line) {
+            let keys = &self.keys[side][first * count + run * line..][..line];
+            let (scores, bonus) = (&mut self.scratch[first..][..line], &bonus[first..][..line]);
+            match alpha {
+                ALPHA_0 => scores.copy_from_slice(keys),
+                _ => (0..line).for_each(|k| scores[k] = keys[k] + bonus[k]),
             }
         }
         &self.scratch[..width]
@@ -222,14 +213,14 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// Plays the rounds of these log `entries`, the first of which is `round`.
     pub fn play(&mut self, entries: Range<usize>, round: u64) {
         let waiting = (0..2).find(|&side| !self.rules.moves(side, round + 1));
-        self.run(0..2, self.bonus, entries, waiting);
+        self.run(0..2, self.alpha, entries, waiting);
     }
 
     /// Takes the regret sets through the rounds that were played.
     pub fn complete_log(&mut self, first_round: u64, entries: usize) -> Log<'_, T> {
         for set in 2..KEY_SETS {
             if !self.keys[set].is_empty() {
-                self.run(set..set + 1, Bonus::None, 0..entries, None);
+                self.run(set..set + 1, ALPHA_0, 0..entries, None);
             }
         }
         let leader = |side| slot::<T>(1, side, self.tables.len());
@@ -252,7 +243,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
     fn run(
         &mut self,
         sets: Range<usize>,
-        bonus: Bonus,
+        alpha: u8,
         entries: Range<usize>,
         waiting: Option<usize>,
     ) {
@@ -270,13 +261,15 @@ impl<'a, T: Lane> Lanes<'a, T> {
         let log = self.log[slot::<T>(entries.start, 0, 0)..].as_mut_ptr();
         let inner = InnerLoop {
             rounds: entries.len(),
+            leaders: self.logging,
+            alpha,
             sides,
             log,
             waiting,
         };
-        // SAFETY: `new` sized the keys and actions, and checked the rows for the optimism that
-        // chose the bonus. The assertion covers the log, and a followed regret set has a second.
-        unsafe { inner.play(self.simd, self.tables.len(), bonus) }
+        // SAFETY: `new` sized the keys and actions, and checked the rows for the rules' α. The
+        // assertion covers the log, and a followed regret set has a second one.
+        unsafe { inner.play(self.simd, self.tables.len()) }
     }
 
     pub fn end_chunk(&mut self, entries: usize) {
