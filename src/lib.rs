@@ -12,7 +12,7 @@
 //! The regret so far is `max y_row + max y_col`. In plain code, and then by this crate:
 //!
 //! ```
-//! # use fictplay::{base::Unattended, driver::*, engines::dense::*, simd::InstructionSet};
+//! # use fictplay::{base::Unattended, engines::dense::*, simd::InstructionSet, space::Clock};
 //! let (a, alpha) = ([[3.0, -1.0], [-2.0, 1.0]], 1.0);
 //! let (mut x, mut y) = ([0, 1], [[0.0; 2]; 2]);
 //! for _round in 0..=1000 {
@@ -25,7 +25,7 @@
 //! }
 //! let regret = f64::max(y[0][0], y[0][1]) + f64::max(y[1][0], y[1][1]);
 //!
-//! let rules = Rules::new(false, alpha, Tiebreak::Lexicographic)?;
+//! let rules = Rules::new(Clock::Simultaneous, alpha, Tiebreak::Lexicographic)?;
 //! let engine = Dense::new([2, 2], rules, InstructionSet::capped(None)?);
 //! let mut batch = engine.one_run(a.as_flattened(), [&[1.0, 0.0], &[0.0, 1.0]], &mut Unattended)?;
 //! let last = batch.play_through(1000, &["regret"], &mut Unattended)?;

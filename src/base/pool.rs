@@ -1,7 +1,7 @@
 //! Spreads tasks over threads while the calling thread stays in touch with its host.
 
 use std::sync::atomic::{AtomicBool, AtomicPtr, AtomicU64, Ordering};
-use std::sync::{Mutex, PoisonError, mpsc};
+use std::sync::{Mutex, OnceLock, mpsc};
 use std::time::Duration;
 
 use rayon_core::{ThreadPool, ThreadPoolBuilder};
@@ -31,6 +31,7 @@ pub struct Unattended;
 
 impl Host for Unattended {}
 
+#[derive(Default)]
 struct Shared {
     stop: AtomicBool,
     earlier_rounds: u128,
@@ -114,14 +115,12 @@ impl<'a> Threads<'a> {
         work: &(dyn Fn(&mut Worker) -> Result<()> + Sync),
     ) -> Result<()> {
         let shared = &Shared {
-            stop: false.into(),
             earlier_rounds: self.earlier_rounds,
-            rounds: 0.into(),
+            ..Shared::default()
         };
-        let failure = Mutex::new(None);
+        let failure = OnceLock::new();
         let fail = |error: Error| {
-            let mut first = failure.lock().unwrap_or_else(PoisonError::into_inner);
-            first.get_or_insert(error);
+            failure.get_or_init(|| error);
             shared.stop.store(true, Ordering::Relaxed);
         };
         let drain = |worker: &mut Worker| work(worker).unwrap_or_else(fail);
@@ -151,8 +150,7 @@ impl<'a> Threads<'a> {
                 }
             }),
         }
-        let failure = failure.into_inner().unwrap_or_else(PoisonError::into_inner);
-        failure.map_or(Ok(()), Err)
+        failure.into_inner().map_or(Ok(()), Err)
     }
 }
 
@@ -160,7 +158,7 @@ impl<'a> Threads<'a> {
 struct Helpers {
     process: u32,
     threads: usize,
-    pool: std::sync::OnceLock<Option<ThreadPool>>,
+    pool: OnceLock<Option<ThreadPool>>,
 }
 
 impl Helpers {
@@ -183,7 +181,7 @@ fn helpers() -> &'static Helpers {
             let fresh: &'static Helpers = Box::leak(Box::new(Helpers {
                 process,
                 threads: std::thread::available_parallelism().map_or(1, usize::from),
-                pool: std::sync::OnceLock::new(),
+                pool: OnceLock::new(),
             }));
             CURRENT.store(std::ptr::from_ref(fresh).cast_mut(), Ordering::Release);
             fresh

@@ -12,7 +12,6 @@ use std::sync::Arc;
 use crate::base::{Host, Result, invalid};
 use crate::driver::{Advance, Arrays, Batch, fields};
 use crate::engines::dense::Dense;
-use crate::simd::InstructionSet;
 use crate::space::dense::Game;
 
 /// The most rounds fetched from the engine at a time.
@@ -75,16 +74,13 @@ impl Search<'_> {
         }
         loop {
             let mut stretch = Stretch::new(&game, latest.map(|action| action as usize));
-            let length = if mark < max_rounds {
-                mark.min(max_rounds - mark)
-            } else {
-                max_rounds
-            };
+            let left = max_rounds.checked_sub(mark).filter(|&left| left > 0);
+            let length = left.map_or(max_rounds, |left| left.min(mark));
             for period in 1..=length {
                 latest = plays.next(host)?;
-                let in_step = !self.engine.rules.alternating || period % 2 == 0;
+                let in_step = !self.engine.rules.is_alternating() || period % 2 == 0;
                 if stretch.may_close_with(latest.map(|action| action as usize)) && in_step {
-                    if stretch.repeats(self.engine.simd) {
+                    if stretch.repeats() {
                         return Ok(Some(Cycle {
                             start: mark,
                             period,
@@ -140,9 +136,9 @@ impl Stretch {
         [row, column] == self.marked && self.marked_gain == 0
     }
 
-    fn repeats(&self, simd: InstructionSet) -> bool {
+    fn repeats(&self) -> bool {
         (0..2).all(|side| {
-            let gains = self.game.gains(side, &self.counts[1 - side], simd);
+            let gains = self.game.gains(side, &self.counts[1 - side]);
             let best = gains.iter().max();
             (gains.iter().zip(&self.counts[side]))
                 .all(|(gain, &count)| count == 0 || Some(gain) == best)
@@ -162,12 +158,10 @@ struct Plays {
 impl Plays {
     #[inline]
     fn next(&mut self, host: &mut dyn Host) -> Result<[i64; 2]> {
-        loop {
-            match self.buffer.next() {
-                Some(plays) => return Ok(plays),
-                None => self.fetch(host)?,
-            }
+        if self.buffer.len() == 0 {
+            self.fetch(host)?;
         }
+        Ok(self.buffer.next().unwrap_or_default())
     }
 
     fn fetch(&mut self, host: &mut dyn Host) -> Result<()> {

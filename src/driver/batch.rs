@@ -31,7 +31,7 @@ pub struct Batch<E: Engine> {
     starts: Starts,
     saved: Option<Checkpoint>,
     pub(super) threads: usize,
-    /// The jobs that are played together. Their runs are set up by the thread that first plays them.
+    /// Jobs that are played together. The thread that first plays them sets up their runs.
     groups: Vec<(Range<usize>, Option<E::Runs>)>,
     first_round: u64,
     /// `None` once the batch has finished or failed.

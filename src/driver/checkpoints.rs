@@ -36,10 +36,8 @@ impl<E: Engine> Batch<E> {
         loop {
             rounds = rounds.max(self.needs.fewest_rounds as f64);
             let finish = reaches_end(start, rounds);
-            let until = last_round.min(start.saturating_add(match finish {
-                true => u64::MAX,
-                false => rounds as u64,
-            }));
+            let later = start.saturating_add(rounds as u64);
+            let until = if finish { last_round } else { later };
             let [low, high] = [start, until + 1].map(|end| times.partition_point(|&t| t < end));
             let (began, mut arrays) = (Instant::now(), Arrays::zeros(&fields, self.jobs(), 1)?);
             let to = Advance {

@@ -67,10 +67,7 @@ impl Grid {
             }
         }
         let common_factor = common_factor.max(1);
-        let (low, high) = (
-            (low - origin) / common_factor,
-            (high - origin) / common_factor,
-        );
+        let [low, high] = [low, high].map(|end| (end - origin) / common_factor);
         let refinement = optimism.refinement(high - low, exact);
         Ok(Self {
             reading,

@@ -59,6 +59,11 @@ pub fn largest(values: impl Iterator<Item = i128>) -> i128 {
     largest
 }
 
+/// The largest absolute value, or 0.
+pub fn magnitude(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |size, x| x.abs().max(size))
+}
+
 /// `whole + remainder / denominator`, for a denominator that the context fixes.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
 pub struct MixedNumber {

@@ -104,14 +104,8 @@ fn widest_cliff(payoffs: &[f64], centre: f64, top: i32, bottom: i32) -> i32 {
     for &payoff in payoffs {
         occupied |= 1 << (top - exponent(payoff - centre)).clamp(0, top - bottom);
     }
-    let (mut widest, mut run) = (0, 0);
-    for depth in 0..=top - bottom {
-        run = if occupied >> depth & 1 == 0 {
-            run + 1
-        } else {
-            0
-        };
-        widest = widest.max(run);
-    }
-    widest
+    let empty = !occupied & ((1 << (top - bottom)) - 1);
+    // Each step shortens every run of ones by one.
+    let shorten = |runs: &u64| Some(runs & runs << 1).filter(|_| *runs != 0);
+    std::iter::successors(Some(empty), shorten).count() as i32 - 1
 }

@@ -52,11 +52,7 @@ pub fn borrow<'py>(
 
 pub fn copy(arrays: &Bound<PyAny>, fields: Vec<Field>) -> PyResult<Arrays> {
     let copy = |field: Field| Ok((field, owned(bits(arrays.get_item(field.name)?)?.extract()?)));
-    fields
-        .into_iter()
-        .map(copy)
-        .collect::<PyResult<_>>()
-        .map(Arrays)
+    PyResult::from_iter(fields.into_iter().map(copy)).map(Arrays)
 }
 
 pub fn into_dict(py: Python, arrays: Arrays) -> PyResult<Bound<PyDict>> {

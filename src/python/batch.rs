@@ -10,7 +10,7 @@ use pyo3::types::{PyDict, PyTuple};
 
 use crate::arrays::{borrow, copy, into_dict, owned};
 use crate::engines::{Settings, with_engine};
-use crate::host::{Callbacks, OrRaise};
+use crate::host::{OrRaise, attend};
 
 /// Both sides' random starts, and a tiebreak key, for each numbered run.
 #[pyfunction]
@@ -21,8 +21,9 @@ pub fn draw_runs<'py>(
     threads: usize,
 ) -> PyResult<Bound<'py, PyTuple>> {
     let (py, numbers) = (numbers.py(), numbers.as_slice()?);
-    let drawn = Callbacks::default()
-        .attend(|host| driver::draw_runs(seed, numbers, shape, &mut Threads::new(threads, host)))?;
+    let drawn = attend([None, None], |host| {
+        driver::draw_runs(seed, numbers, shape, &mut Threads::new(threads, host))
+    })?;
     let [row, col] = drawn.strategies.map(|side| side.into_pyarray(py));
     (row, col, drawn.tie_keys.into_pyarray(py)).into_pyobject(py)
 }
@@ -65,7 +66,7 @@ fn start<E: Engine<Payoffs = [f64]> + 'static>(engine: E, request: Request) -> P
     });
     let (saved, [m, n]) = (saved.transpose()?, needs.shape);
     let payoffs = Vec::from_iter(request.payoffs.as_slice()?.chunks((m * n).max(1)));
-    let mut batch = Callbacks::default().attend(|host| {
+    let mut batch = attend([None, None], |host| {
         driver::Batch::new(engine, &payoffs, starts, saved, request.threads, host)
     })?;
     batch.check_rounds(rounds).or_raise()?;
@@ -96,12 +97,11 @@ impl Batch {
         progress: Option<Py<PyAny>>,
     ) -> PyResult<()> {
         let (mut arrays, times) = (borrow(&traces, &self.traces)?, times.as_slice()?);
-        let views = Views(Vec::from_iter(
-            arrays.iter_mut().map(|(f, a)| (*f, a.as_array_mut())),
-        ));
+        let views = arrays.iter_mut().map(|(f, a)| (*f, a.as_array_mut()));
+        let views = Views(views.collect());
         let (py, mut latest) = (traces.py(), None);
         let play = |host: &mut dyn Host| (self.play)(times, views, &mut latest, host);
-        let outcome = py.detach(|| Callbacks { progress, tiebreak }.attend(play));
+        let outcome = py.detach(|| attend([progress, tiebreak], play));
         if let Some(Checkpoint { round, arrays }) = latest {
             self.checkpoint = Some((round, into_dict(py, arrays)?.unbind()));
         }

@@ -5,7 +5,7 @@ use numpy::{PyArrayMethods, PyReadonlyArray2};
 use pyo3::prelude::*;
 
 use crate::engines::Settings;
-use crate::host::Callbacks;
+use crate::host::attend;
 
 /// The start, the period, the highest regret, and each side's counts in a period.
 type Found = (u64, u64, f64, [Vec<u64>; 2]);
@@ -22,7 +22,7 @@ pub fn find_cycle(
         payoffs: &payoffs.to_vec()?,
         start: [&start[0], &start[1]],
     };
-    let find = || Callbacks::default().attend(|host| search.find(max_rounds, host));
+    let find = || attend([None, None], |host| search.find(max_rounds, host));
     let cycle = payoffs.py().detach(find)?;
     Ok(cycle.map(|cycle| (cycle.start, cycle.period, cycle.max_regret, cycle.counts)))
 }

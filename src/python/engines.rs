@@ -3,6 +3,7 @@
 use fictplay::driver::{self, Engine, Size};
 use fictplay::engines::dense::{self, Dense, Tiebreak};
 use fictplay::engines::ftrl::{self, Ftrl, Regularizer};
+use fictplay::space::Clock;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
@@ -20,6 +21,10 @@ pub struct Settings<'py> {
 }
 
 impl Settings<'_> {
+    fn clock(&self) -> Clock {
+        [Clock::Simultaneous, Clock::Alternating][usize::from(self.algorithm == "afp")]
+    }
+
     pub fn dense(&self, shape: [usize; 2]) -> PyResult<Dense> {
         let tiebreak = match self.tiebreak.extract() {
             Ok("lexicographic") => Tiebreak::Lexicographic,
@@ -27,7 +32,7 @@ impl Settings<'_> {
             Ok("random") => Tiebreak::Random,
             _ => Tiebreak::Host,
         };
-        let rules = dense::Rules::new(self.algorithm == "afp", self.optimism, tiebreak);
+        let rules = dense::Rules::new(self.clock(), self.optimism, tiebreak);
         let simd = instruction_set(self.tiebreak.py())?;
         Ok(Dense::new(shape, rules.or_raise()?, simd))
     }
@@ -39,7 +44,7 @@ impl Settings<'_> {
             _ => return Ok(None),
         };
         let rules = ftrl::Rules {
-            alternating: self.algorithm == "afp",
+            clock: self.clock(),
             optimism: self.optimism,
             regularizer,
             step_size,

@@ -2,7 +2,7 @@
 
 use pyo3::prelude::*;
 
-use fictplay::numbers::{Fractions, exact_reading};
+use fictplay::numbers::{Fractions, exact_reading, magnitude};
 
 /// Numerators, their denominator, and the float that they are multiples of, if not 1.
 type Reading = (Vec<i128>, i128, Option<f64>);
@@ -29,9 +29,7 @@ pub fn read_fractions(values: Vec<f64>, unit: Option<f64>) -> Option<Reading> {
 /// `values` as a game's payoffs, unless they would be rounded.
 #[pyfunction]
 pub fn read_exact_payoffs(values: Vec<f64>) -> Option<Reading> {
-    let largest = values
-        .iter()
-        .fold(0.0, |largest, value| value.abs().max(largest));
+    let largest = magnitude(&values);
     Some(reading(&values, exact_reading(&values, largest)?))
 }
 

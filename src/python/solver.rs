@@ -6,7 +6,7 @@ use numpy::{IntoPyArray, PyReadonlyArray1, PyReadonlyArray2};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::host::{Callbacks, instruction_set};
+use crate::host::{attend, instruction_set};
 use fictplay::solver::{self, Request, Solution, Source};
 
 /// Writes the fields of a `Solution` to `out`, also when a signal handler raises part way.
@@ -38,7 +38,7 @@ pub fn solve(
     }
     let mut solution = None;
     let outcome = py.detach(|| {
-        Callbacks::default().attend(|host| {
+        attend([None, None], |host| {
             solution = Some(solver::solve(cells, &request, simd, host)?);
             Ok(())
         })

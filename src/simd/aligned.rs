@@ -16,7 +16,6 @@ pub const fn line<T>() -> usize {
 pub struct Aligned<T> {
     storage: Vec<T>,
     start: usize,
-    len: usize,
 }
 
 impl<T: Clone + Default> Aligned<T> {
@@ -26,16 +25,8 @@ impl<T: Clone + Default> Aligned<T> {
         let mut storage = vec![T::default(); len + slack];
         crate::base::os_hints::prefer_huge_pages(&mut storage);
         let start = storage.as_ptr().align_offset(MAX_BYTES).min(slack);
-        Self {
-            storage,
-            start,
-            len,
-        }
-    }
-
-    /// `len` rounded up to whole lines.
-    pub fn padded(len: usize) -> usize {
-        len.next_multiple_of(line::<T>())
+        storage.truncate(start + len);
+        Self { storage, start }
     }
 }
 
@@ -44,21 +35,13 @@ impl<T> Deref for Aligned<T> {
 
     #[inline(always)]
     fn deref(&self) -> &[T] {
-        // SAFETY: `zeroed` made the storage at least this long, and nothing resizes it.
-        unsafe {
-            self.storage
-                .get_unchecked(self.start..self.start + self.len)
-        }
+        &self.storage[self.start..]
     }
 }
 
 impl<T> DerefMut for Aligned<T> {
     #[inline(always)]
     fn deref_mut(&mut self) -> &mut [T] {
-        // SAFETY: as in `deref`.
-        unsafe {
-            self.storage
-                .get_unchecked_mut(self.start..self.start + self.len)
-        }
+        &mut self.storage[self.start..]
     }
 }

@@ -148,25 +148,29 @@ impl InstructionSet {
 
     pub(crate) fn lanes<T: Lane>(self) -> usize {
         let bytes = [0, 16, 32, 64][self.0 as usize];
-        if size_of::<T>() > 8 {
-            1
-        } else {
-            (bytes / size_of::<T>()).max(1)
-        }
+        (usize::from(size_of::<T>() <= 8) * bytes / size_of::<T>()).max(1)
     }
+}
 
-    /// Compiles plain loops over `T` for this instruction set. `work` must be `#[inline(always)]`.
-    #[inline(always)]
-    pub(crate) fn vectorise<T: Lane, R>(self, work: impl FnOnce() -> R) -> R {
-        struct Plain<F>(F);
-        impl<T: Lane, R, F: FnOnce() -> R> Routine<T> for Plain<F> {
-            type Output = R;
-            const USES_VECTORS: bool = false;
+/// Compiles a block of plain loops for each instruction set, unless they are over 128-bit lanes.
+macro_rules! vectorise {
+    ($simd:expr, $lane:ty, $body:expr) => {
+        $simd.run::<$lane, _>($crate::simd::Plain(
             #[inline(always)]
-            fn run<V: Vector<Lane = T>>(self) -> R {
-                self.0()
-            }
-        }
-        self.run::<T, _>(Plain(work))
+            || $body,
+        ))
+    };
+}
+pub(crate) use vectorise;
+
+pub(crate) struct Plain<F>(pub F);
+
+impl<T: Lane, R, F: FnOnce() -> R> Routine<T> for Plain<F> {
+    type Output = R;
+    const USES_VECTORS: bool = false;
+
+    #[inline(always)]
+    fn run<V: Vector<Lane = T>>(self) -> R {
+        self.0()
     }
 }

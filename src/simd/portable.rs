@@ -47,12 +47,8 @@ impl<T: Lane, const N: usize> Vector for Portable<T, N> {
     fn mul_add_doubles(self, factor: Self, addend: Self) -> Self {
         Self(std::array::from_fn(|k| {
             let double = |vector: Self| f64::from_bits(vector.0[k].wide() as u64);
-            T::narrow(
-                double(self)
-                    .mul_add(double(factor), double(addend))
-                    .to_bits()
-                    .into(),
-            )
+            let sum = double(self).mul_add(double(factor), double(addend));
+            T::narrow(sum.to_bits().into())
         }))
     }
 

@@ -3,7 +3,8 @@
 use super::meter::Meter;
 use super::vectors::{add_multiple, dot, larger};
 use crate::base::Result;
-use crate::simd::InstructionSet;
+use crate::numbers::magnitude;
+use crate::simd::{InstructionSet, vectorise};
 
 /// A row that shrinks to this share of the terms that made it depends on earlier rows.
 const DEPENDENT: f64 = 1e-11;
@@ -42,11 +43,8 @@ impl Factors {
             for (cell, &column) in row.iter_mut().zip(&columns) {
                 *cell = cells[index * width + column];
             }
-            let mut terms = largest_size(&row);
-            simd.vectorise::<i64, _>(
-                #[inline(always)]
-                || reduce(&mut row, &cells[..rank * width]),
-            );
+            let mut terms = magnitude(&row);
+            vectorise!(simd, i64, reduce(&mut row, &cells[..rank * width]));
             for (multiplier, size) in row.iter().zip(&row_sizes) {
                 terms = larger(multiplier.abs() * size, terms);
             }
@@ -56,7 +54,7 @@ impl Factors {
                 .filter(|&k| row[k].abs() > DEPENDENT * terms)
                 .max_by(|&a, &b| merit(a).total_cmp(&merit(b)));
             if let Some(pivot) = pivot {
-                row_sizes.push(largest_size(&row[rank..]));
+                row_sizes.push(magnitude(&row[rank..]));
                 cells[rank * width..][..width].copy_from_slice(&row);
                 for factored in cells.chunks_exact_mut(width).take(rank + 1) {
                     factored.swap(rank, pivot);
@@ -121,22 +119,13 @@ fn reduce(row: &mut [f64], factored: &[f64]) {
             let [p, q, r, s] = [row[first], row[first + 1], row[first + 2], row[first + 3]];
             let rest = &mut row[end..];
             let count = rest.len();
-            let (a, b) = (&group[end..][..count], &group[width + end..][..count]);
-            let (c, d) = (
-                &group[2 * width + end..][..count],
-                &group[3 * width + end..][..count],
-            );
+            let part = |k: usize| &group[k * width + end..][..count];
+            let (a, b, c, d) = (part(0), part(1), part(2), part(3));
             for k in 0..count {
                 rest[k] -= (p * a[k] + q * b[k]) + (r * c[k] + s * d[k]);
             }
         }
     }
-}
-
-fn largest_size(values: &[f64]) -> f64 {
-    values
-        .iter()
-        .fold(0.0, |size, value| larger(value.abs(), size))
 }
 
 #[cfg(test)]

@@ -15,7 +15,7 @@ use super::meter::Meter;
 use super::table::{LANES, Table};
 use super::vectors::{add_multiple, dot, larger, max, sum};
 use crate::base::Result;
-use crate::simd::{Aligned, InstructionSet};
+use crate::simd::{Aligned, InstructionSet, vectorise};
 
 /// How much of a round's regret is expected to recur. Alternation already looks ahead, and the
 /// usual 1 is stable only with moves half as long.
@@ -90,22 +90,17 @@ impl Epoch {
     }
 
     fn take_turn(&mut self, side: usize, weight: f64, simd: InstructionSet) {
-        simd.vectorise::<i64, _>(
-            #[inline(always)]
-            || {
-                let [row, column] = &mut self.players;
-                let (mover, opponent) = if side == 0 {
-                    (row, column)
-                } else {
-                    (column, row)
-                };
-                mover.respond(weight);
-                let unit =
-                    self.table
-                        .multiply(1 - side, &mover.moves, &mut opponent.gain_changes, simd);
-                opponent.observe(weight, unit);
-            },
-        );
+        vectorise!(simd, i64, {
+            let [mut mover, mut opponent] = self.players.each_mut();
+            if side == 1 {
+                (mover, opponent) = (opponent, mover);
+            }
+            mover.respond(weight);
+            let unit =
+                self.table
+                    .multiply(1 - side, &mover.moves, &mut opponent.gain_changes, simd);
+            opponent.observe(weight, unit);
+        });
     }
 
     /// The gaps among live actions of the latest strategies and of the averages.
@@ -178,11 +173,8 @@ impl Player {
         for ((share, moved), first) in state.zip(&self.first_strategy) {
             *share *= factor;
             let change = *share - first;
-            *moved = if change.abs() < SMALLEST_MOVE {
-                0.0
-            } else {
-                change
-            } as f32;
+            let is_tiny = change.abs() < SMALLEST_MOVE;
+            *moved = if is_tiny { 0.0 } else { change as f32 };
         }
         add_multiple(&mut self.strategy_total, weight, &self.strategy);
     }

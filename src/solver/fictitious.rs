@@ -6,6 +6,7 @@ use super::profile::Profile;
 use crate::base::Result;
 use crate::driver::Batch;
 use crate::engines::dense::{Dense, Rules, Tiebreak};
+use crate::space::Clock;
 
 /// A stretch is lost if it is interrupted, so it is kept short.
 const LONGEST_STRETCH_WORK: usize = 100_000_000;
@@ -22,7 +23,7 @@ impl FictitiousPlay {
     }
 
     pub fn new(matrix: &Matrix, start: &[Vec<f64>; 2], meter: &mut Meter) -> Result<Self> {
-        let rules = Rules::new(false, 1.0, Tiebreak::Lexicographic)?;
+        let rules = Rules::new(Clock::Simultaneous, 1.0, Tiebreak::Lexicographic)?;
         let engine = Dense::new(matrix.shape, rules, matrix.simd);
         let batch = engine.one_run(matrix.cells(), [&start[0], &start[1]], meter.host)?;
         meter.spend(Self::set_up_work(matrix))?;
@@ -39,10 +40,9 @@ impl FictitiousPlay {
             .min((LONGEST_STRETCH_WORK / round_work) as u64)
             .max(fewest as u64)
             .min(most);
-        let last = self
-            .batch
-            .play_through(self.round + rounds, &["strategies"], meter.host)?;
-        self.round += rounds;
+        let until = self.round + rounds;
+        let last = (self.batch).play_through(until, &["strategies"], meter.host)?;
+        self.round = until;
         meter.rounds += rounds;
         let averages = ["row_averages", "col_averages"].map(|name| last.row(name, 0).to_vec());
         let profile = Profile::measure(matrix, averages, meter)?;

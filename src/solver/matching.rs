@@ -90,12 +90,8 @@ impl RegretMatching {
     pub fn point(&self, matrix: &Matrix, averaged: bool, meter: &mut Meter) -> Result<Profile> {
         let strategies = [0, 1].map(|side| {
             let size = matrix.shape[side];
-            distribution(
-                &self
-                    .epoch
-                    .weights(side, size, averaged && self.epoch.rounds > 0),
-            )
-            .unwrap_or_else(|| vec![1.0 / size as f64; size])
+            let weights = (self.epoch).weights(side, size, averaged && self.epoch.rounds > 0);
+            distribution(&weights).unwrap_or_else(|| vec![1.0 / size as f64; size])
         });
         Profile::measure(matrix, strategies, meter)
     }

@@ -6,7 +6,7 @@
 use super::meter::Meter;
 use super::vectors::{larger, max, min, smaller};
 use crate::base::Result;
-use crate::simd::InstructionSet;
+use crate::simd::{InstructionSet, vectorise};
 
 /// Gains span about this power of two, which leaves room below for a stake 1e-308 of the range.
 const RANGE_EXPONENT: i32 = 300;
@@ -124,9 +124,10 @@ impl Matrix {
             if probability != 0.0 {
                 let (line, means) = (self.line(side, action), &mut means[..]);
                 meter.spend(10 + line.len() * 3 / 4)?;
-                self.simd.vectorise::<i64, _>(
-                    #[inline(always)]
-                    || add_terms(means, probability, line, to_gain, term),
+                vectorise!(
+                    self.simd,
+                    i64,
+                    add_terms(means, probability, line, to_gain, term)
                 );
             }
         }

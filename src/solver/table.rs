@@ -38,11 +38,8 @@ impl Table {
             let payoffs = matrix.line(long_side, opposing);
             for (cell, &action) in line.iter_mut().zip(long) {
                 let gain = (to_gain.of(payoffs[action]) * per_unit) as f32;
-                *cell = if gain.abs() < SMALLEST_CELL {
-                    0.0
-                } else {
-                    gain
-                };
+                let is_tiny = gain.abs() < SMALLEST_CELL;
+                *cell = if is_tiny { 0.0 } else { gain };
             }
             meter.spend(3 * width)?;
         }

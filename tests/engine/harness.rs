@@ -7,6 +7,7 @@ use fictplay::base::{Host, Result};
 use fictplay::driver::{Advance, Arrays, Batch, Starts, fields};
 use fictplay::engines::dense::{Dense, KernelChoice, Path, Rules, Tiebreak};
 use fictplay::simd::InstructionSet;
+use fictplay::space::Clock;
 use ndarray::Array2;
 use rand::{RngExt, SeedableRng};
 
@@ -138,7 +139,8 @@ pub fn play(
             .then(|| rows(|case| case.dual_init.as_ref().unwrap())),
         tie_keys: cases[..runs].iter().map(|case| case.tie_key).collect(),
     };
-    let rules = Rules::new(first.alternating, float(first.optimism), first.tiebreak).unwrap();
+    let clock = [Clock::Simultaneous, Clock::Alternating][usize::from(first.alternating)];
+    let rules = Rules::new(clock, float(first.optimism), first.tiebreak).unwrap();
     let engine = Dense {
         kernels: machine.kernels,
         ..Dense::new(shape, rules, machine.simd)

@@ -11,7 +11,7 @@ use super::offset::Offset;
 use super::run::{Path, Run};
 use crate::base::{Result, Worker};
 use crate::numbers::largest;
-use crate::simd::{GROUP, InstructionSet, Lane};
+use crate::simd::{GROUP, Lane, vectorise};
 use crate::space::dense::Bounds;
 
 pub const KEY_SETS: usize = 4;
@@ -55,7 +55,7 @@ impl Run {
         side + 2 * usize::from(self.regret_offsets[side].is_some())
     }
 
-    /// Whether a kernel must follow `key set`.
+    /// Whether a kernel must follow `set`.
     pub(crate) fn follows(&self, set: usize, logging: bool) -> bool {
         set < 2 || logging && self.regret_set(set % 2) == set
     }
@@ -108,42 +108,41 @@ impl Run {
         rounds: u64,
         keys: &mut [K],
         base: &mut Base,
-        simd: InstructionSet,
     ) -> bool {
         let bounds = &self.game.bounds;
-        !base.raised
-            && simd.vectorise::<K, _>(
-                #[inline(always)]
-                || {
-                    // Whole groups vectorise, so the padding poses as the first action for a moment.
-                    let first = keys[0];
-                    keys[size..].fill(first);
-                    let (mut highest, mut lowest) = ([first; GROUP], [first; GROUP]);
-                    for group in keys.as_chunks::<GROUP>().0 {
-                        for lane in 0..GROUP {
-                            highest[lane] = highest[lane].max(group[lane]);
-                            lowest[lane] = lowest[lane].min(group[lane]);
-                        }
-                    }
-                    let total = |key: K| (key >> bounds.shift).wide() + base.origin;
-                    let leader = total(highest.into_iter().fold(first, K::max));
-                    let next = Base::new::<K>(bounds, side, leader, rounds);
-                    if total(lowest.into_iter().fold(first, K::min)) < next.floor {
-                        return false;
-                    }
-                    let change = K::narrow((base.origin - next.origin) << bounds.shift);
-                    keys.iter_mut()
-                        .for_each(|key| *key = key.wrapping_add(&change));
-                    keys[size..].fill(K::narrow(next.floor - next.origin) << bounds.shift);
-                    *base = next;
-                    true
-                },
-            )
+        if base.raised {
+            return false;
+        }
+        vectorise!(self.game.simd, K, {
+            // Whole groups vectorise, so the padding poses as the first action for a moment.
+            let first = keys[0];
+            keys[size..].fill(first);
+            let (mut highest, mut lowest) = ([first; GROUP], [first; GROUP]);
+            for group in keys.as_chunks::<GROUP>().0 {
+                for lane in 0..GROUP {
+                    highest[lane] = highest[lane].max(group[lane]);
+                    lowest[lane] = lowest[lane].min(group[lane]);
+                }
+            }
+            let total = |key: K| (key >> bounds.shift).wide() + base.origin;
+            let leader = total(highest.into_iter().fold(first, K::max));
+            let next = Base::new::<K>(bounds, side, leader, rounds);
+            if total(lowest.into_iter().fold(first, K::min)) < next.floor {
+                return false;
+            }
+            let change = K::narrow((base.origin - next.origin) << bounds.shift);
+            keys.iter_mut()
+                .for_each(|key| *key = key.wrapping_add(&change));
+            keys[size..].fill(K::narrow(next.floor - next.origin) << bounds.shift);
+            *base = next;
+            true
+        })
     }
 
     /// Adds to `side`'s totals what its keys have gained since they were loaded.
     #[inline(never)]
     pub(crate) fn settle<K: Lane>(&mut self, side: usize, actions: &[u32], base: Base, keys: &[K]) {
+        let floor = if base.raised { base.floor } else { i128::MIN };
         if base.raised {
             self.note(Path::Clamp);
         }
@@ -151,11 +150,7 @@ impl Run {
         for (&key, &action) in keys.iter().zip(actions) {
             let gained = &mut gained[action as usize];
             let total = *gained + whole[action as usize];
-            let loaded = if base.raised {
-                total.max(base.floor)
-            } else {
-                total
-            };
+            let loaded = total.max(floor);
             *gained += (key >> self.game.bounds.shift).wide() + base.origin - loaded;
         }
     }
@@ -203,8 +198,7 @@ impl<K: Lane> Scores<'_, K> {
         tied.clear();
         tied.extend(rivals.filter_map(|(key, &k)| (key >= threshold).then_some(k as usize)));
         let action = tied[self.run.break_tie(self.side, self.round, tied, worker)?];
-        Ok(K::narrow(
-            self.run.play_offsets[self.side].rank[action].into(),
-        ))
+        let rank = self.run.play_offsets[self.side].rank[action];
+        Ok(K::narrow(rank.into()))
     }
 }

@@ -4,7 +4,7 @@ use super::keys::{Base, KEY_SETS};
 use super::run::Run;
 use crate::driver::{Detail, Due, Recorder, Traces};
 use crate::numbers::to_float;
-use crate::simd::{InstructionSet, Lane};
+use crate::simd::{Lane, vectorise};
 
 /// Entries in a kernel's log: few enough to stay in the first-level cache.
 pub const CHUNK: usize = 128;
@@ -115,10 +115,7 @@ impl<K: Lane> Log<'_, K> {
         let (shift, scale) = (run.game.bounds.shift, run.scale);
         let bases = [&self.bases[index][sets[0]], &self.bases[index][sets[1]]];
         let base = bases[0].origin + bases[1].origin;
-        let fractions = [
-            &run.offset(sets[0]).fraction[..],
-            &run.offset(sets[1]).fraction[..],
-        ];
+        let fractions = sets.map(|set| &run.offset(set).fraction[..]);
         let row = self.field(self.leaders[sets[0]], index);
         let column = self.field(self.leaders[sets[1]], index);
         if size_of::<K>() > 8 || bases[0].reach.saturating_add(bases[1].reach) >= 1 << 63 {
@@ -152,17 +149,15 @@ impl<K: Lane> Log<'_, K> {
         keys.map(move |key| actions[key.rank(shift)] as usize)
     }
 
-    pub fn record(&self, runs: &mut [Run], recorder: &mut Recorder, simd: InstructionSet) {
+    pub fn record(&self, runs: &mut [Run], recorder: &mut Recorder) {
         if recorder.detail == Detail::Nothing {
             return;
         }
         let mut due = recorder.due(self.first_round, self.entries);
         let out = &mut *recorder.out;
         for (index, run) in runs.iter_mut().enumerate() {
-            simd.vectorise::<K, _>(
-                #[inline(always)]
-                || record_sums(out, run, index, self, &due),
-            );
+            let simd = run.game.simd;
+            vectorise!(simd, K, record_sums(out, run, index, self, &due));
             if out.keeps_plays() {
                 record_plays(out, run, index, self, &due);
             }
@@ -230,9 +225,7 @@ fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Lo
     if let Some(mut replay) = run.replay.take() {
         let mut columns = due.columns().peekable();
         for plays in log.actions(run, index, 0).zip(log.actions(run, index, 1)) {
-            let column = columns
-                .next_if(|pair| pair.1 == replay.round)
-                .map(|pair| pair.0);
+            let (column, _) = columns.next_if(|pair| pair.1 == replay.round).unzip();
             run.replay_round(&mut replay, plays.into(), out, (due.row, column));
         }
         run.replay = Some(replay);
@@ -253,10 +246,8 @@ fn record_plays<K: Lane>(out: &mut Traces, run: &mut Run, index: usize, log: &Lo
         let (base, fractions) = (log.bases[index][set], &run.offset(set).fraction);
         let mut regret = [0.0; CHUNK];
         for (entry, key) in log.field(log.leaders[set], index).iter().enumerate() {
-            let best = (
-                base.origin + (key >> shift).wide(),
-                fractions[key.rank(shift)],
-            );
+            let whole = base.origin + (key >> shift).wide();
+            let best = (whole, fractions[key.rank(shift)]);
             regret[entry] = run.player_regret(side, best, earned[entry]);
         }
         due.write(&mut out.player_regret[side], &regret[..log.entries]);

@@ -85,7 +85,8 @@ impl Engine for Dense {
     }
 
     fn convert(&self, payoffs: &[f64], threads: &mut Threads) -> Result<Game> {
-        Game::new(payoffs, self.shape, self.rules.optimism, threads)
+        let play = (self.rules.optimism, self.simd);
+        Game::new(payoffs, self.shape, play, threads)
     }
 
     fn check_rounds(&self, games: &[Arc<Game>], _: &Starts, rounds: u64) -> Result<()> {
@@ -94,7 +95,7 @@ impl Engine for Dense {
 
     fn grouping(&self, game: &Game, _: usize, share: usize) -> Grouping {
         Grouping {
-            size: kernels::group_size(game, self.rules, self.simd).min(share),
+            size: kernels::group_size(game, self.rules).min(share),
             mixes_games: true,
         }
     }
@@ -102,7 +103,7 @@ impl Engine for Dense {
     fn start(&self, jobs: &[Job<Game>], worker: &mut Worker) -> Result<Vec<Run>> {
         let mut runs = Vec::with_capacity(jobs.len());
         for job in jobs {
-            runs.push(Run::new(job, self.rules, self.simd)?);
+            runs.push(Run::new(job, self.rules)?);
             worker.tick(0)?;
         }
         Ok(runs)

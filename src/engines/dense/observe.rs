@@ -21,11 +21,11 @@ impl Run {
 
     /// From round 2 on, AFP's column dual holds one more round of payoffs than its row dual.
     pub(crate) fn imbalance(&self, round: u64) -> f64 {
-        (self.scale).imbalance(u64::from(self.rules.alternating && round >= 2))
+        (self.scale).imbalance(u64::from(self.rules.is_alternating() && round >= 2))
     }
 
     fn counted_rounds(&self) -> u64 {
-        let first = self.rules.first_counted_round();
+        let first = self.rules.clock.first_counted_round();
         self.state.round.saturating_sub(first)
     }
 
@@ -44,7 +44,7 @@ impl Run {
 
     /// The energy at the next round.
     pub(crate) fn energy(&self) -> f64 {
-        let terms = dual_terms(self.rules.alternating, self.state.round);
+        let terms = dual_terms(self.rules.is_alternating(), self.state.round);
         let leaders = [0, 1].map(|side| self.leader(side, terms, &self.state.gained[side]));
         self.sum_of(leaders, self.imbalance(self.state.round))
     }
@@ -89,7 +89,7 @@ impl Run {
         if !out.energy.is_kept() && !out.duals[0].is_kept() && !out.duals[1].is_kept() {
             return;
         }
-        let (round, alternating) = (self.state.round - 1, self.rules.alternating);
+        let (round, alternating) = (self.state.round - 1, self.rules.is_alternating());
         let terms = dual_terms(alternating, round);
         let leaders = [0, 1].map(|side| {
             let mut gained = self.state.gained[side].clone();
@@ -99,7 +99,7 @@ impl Run {
             out.duals[side].fill(run, column, gained.len(), |action| {
                 let dual = self.fixed[side].value(action, terms);
                 let dual = self.scale.split(side, dual.plus_whole(gained[action]));
-                (self.scale).total(side, dual, self.rules.rounds_in_dual(side, round), 1)
+                (self.scale).total(side, dual, self.rules.clock.rounds_in_dual(side, round), 1)
             });
             self.leader(side, terms, &gained)
         });
@@ -110,7 +110,7 @@ impl Run {
     /// Over `rounds` counted rounds with these `counts`. Before any, the average is the start.
     fn write_average(&self, side: usize, counts: &[u64], rounds: u64, average: &mut [f64]) {
         let start = &self.starts[side];
-        let start_counts = side == 0 || !self.rules.alternating || rounds == 0;
+        let start_counts = side == 0 || !self.rules.is_alternating() || rounds == 0;
         let total = (if start_counts { start.total } else { 1 }) as f64;
         for ((cell, &plays), &weight) in average.iter_mut().zip(counts).zip(&start.weights) {
             let weight = (weight * u64::from(start_counts)) as i64 as f64;
@@ -130,11 +130,11 @@ impl Run {
             let (size, offset) = (self.game.shape[side], &self.play_offsets[side]);
             replay.counts[side][plays[side]] += 1;
             if let Some(cells) = column.and_then(|at| out.averages[side].cells(run, at, size)) {
-                let rounds = replay.round + 1 - self.rules.first_counted_round();
+                let rounds = replay.round + 1 - self.rules.clock.first_counted_round();
                 self.write_average(side, &replay.counts[side], rounds, cells);
             }
             if let Some(column) = column {
-                let rounds = self.rules.rounds_in_dual(side, replay.round);
+                let rounds = self.rules.clock.rounds_in_dual(side, replay.round);
                 out.duals[side].fill(run, column, size, |action| {
                     let whole = replay.gained[side][action] + offset.whole[action];
                     let fraction = offset.fraction[offset.rank[action] as usize];

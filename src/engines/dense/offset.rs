@@ -6,7 +6,6 @@
 use super::update_rule::Tiebreak;
 use crate::base::{Result, invalid};
 use crate::numbers::{Fractions, Grid, MixedNumber, Weights, nearest, to_float, two_to};
-use crate::simd::InstructionSet;
 use crate::space::dense::Game;
 
 const DUAL_INIT_BITS: u32 = 40;
@@ -39,10 +38,9 @@ impl FixedTerms {
         side: usize,
         opponent: Option<&Weights>,
         dual_init: Option<&[f64]>,
-        simd: InstructionSet,
     ) -> Result<Self> {
         let start_denominator = opponent.map_or(1, |mix| mix.total.into());
-        let mut start = opponent.map_or(Vec::new(), |mix| game.mixed_gains(side, mix, simd));
+        let mut start = opponent.map_or(Vec::new(), |mix| game.mixed_gains(side, mix));
         let optimism = game.optimism;
         let bonus = |&gain: &MixedNumber| optimism.times_mixed(gain, start_denominator);
         let mut start_bonus = Vec::new();

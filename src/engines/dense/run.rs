@@ -8,7 +8,6 @@ use crate::base::random::tie_choice;
 use crate::base::{Result, Worker, invalid};
 use crate::driver::Job;
 use crate::numbers::{Weights, to_float};
-use crate::simd::InstructionSet;
 use crate::space::dense::Game;
 
 /// A kernel or a short cut. Runs note which they took, so that a test can prove what it ran.
@@ -78,8 +77,8 @@ pub(crate) fn dual_terms(alternating: bool, round: u64) -> Terms {
 }
 
 impl Run {
-    pub(crate) fn new(job: &Job<Game>, rules: Rules, simd: InstructionSet) -> Result<Self> {
-        let (game, shape, alternating) = (job.game, job.game.shape, rules.alternating);
+    pub(crate) fn new(job: &Job<Game>, rules: Rules) -> Result<Self> {
+        let (game, shape, alternating) = (job.game, job.game.shape, rules.is_alternating());
         let starts = [
             Weights::new(job.strategies[0])?,
             Weights::new(job.strategies[1])?,
@@ -87,7 +86,7 @@ impl Run {
         let fix = |side: usize| {
             let opponent = (side == 1 || !alternating).then(|| &starts[1 - side]);
             let dual_init = job.dual_init.map(|pair| pair[side]);
-            FixedTerms::new(game, side, opponent, dual_init, simd)
+            FixedTerms::new(game, side, opponent, dual_init)
         };
         let fixed = [fix(0)?, fix(1)?];
         let scale = Scale::new(&game.grid, &fixed);
@@ -111,20 +110,20 @@ impl Run {
             rules,
         };
         if let Some(round) = job.saved_round() {
-            run.restore(round, job, simd)?;
+            run.restore(round, job)?;
         }
         Ok(run)
     }
 
     /// Moves a new run to its checkpoint.
-    fn restore(&mut self, round: u64, job: &Job<Game>, simd: InstructionSet) -> Result<()> {
+    fn restore(&mut self, round: u64, job: &Job<Game>) -> Result<()> {
         let (game, state) = (&self.game, &mut self.state);
         game.check_rounds(round)?;
         let integer = |name, k: usize| job.saved::<i64>(name).get(k).copied().unwrap_or(0);
         let float = |name| job.saved::<f64>(name).first().copied().unwrap_or(0.0);
         for side in 0..2 {
             // The side's pure plays happen to be as many.
-            let plays = self.rules.rounds_in_dual(side, round);
+            let plays = self.rules.clock.rounds_in_dual(side, round);
             let counts = job.saved::<i64>(["row_counts", "col_counts"][side]);
             let last = usize::try_from(integer(["row_actions", "col_actions"][side], 0)).ok();
             let fits = counts.len() == game.shape[side]
@@ -137,7 +136,7 @@ impl Run {
             state.counts[side] = counts.iter().map(|&count| count as u64).collect();
             state.last[side] = last;
         }
-        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side], simd));
+        state.gained = [0, 1].map(|side| game.gains(side, &state.counts[1 - side]));
         let [high, low] = [0, 1].map(|half| integer("earned", half));
         state.earned = i128::from(high) << 64 | i128::from(low as u64);
         if state.earned.unsigned_abs() > game.bounds.hopeless_lag(round) as u128 {
@@ -164,7 +163,7 @@ impl Run {
             let fraction = run.scale.fraction(side, value);
             run.scale.in_parts(to_float(value.whole), fraction)
         };
-        match (self.rules.alternating, self.state.round) {
+        match (self.rules.is_alternating(), self.state.round) {
             (false, 0) => {
                 let weights = self.starts[0].weights.iter().enumerate();
                 let sum: f64 = weights.map(|(k, &w)| w as f64 * gain(self, 0, k)).sum();

@@ -10,6 +10,7 @@
 use crate::base::{Result, invalid};
 use crate::numbers::Optimism;
 use crate::simd::Vector;
+use crate::space::Clock;
 
 /// The kinds of α that a kernel is compiled for.
 pub const ALPHA_0: u8 = 0;
@@ -46,18 +47,18 @@ impl Tiebreak {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
-    pub alternating: bool,
+    pub clock: Clock,
     pub(crate) optimism: Optimism,
     pub tiebreak: Tiebreak,
 }
 
 impl Rules {
-    pub fn new(alternating: bool, optimism: f64, tiebreak: Tiebreak) -> Result<Self> {
-        if alternating && optimism != 0.0 {
+    pub fn new(clock: Clock, optimism: f64, tiebreak: Tiebreak) -> Result<Self> {
+        if clock == Clock::Alternating && optimism != 0.0 {
             return invalid("optimism applies to simultaneous play only; leave it out");
         }
         Ok(Self {
-            alternating,
+            clock,
             optimism: Optimism::new(optimism)?,
             tiebreak,
         })
@@ -69,22 +70,10 @@ impl Rules {
 
     /// The first round whose choices depend on pure play alone, where the kernels take over.
     pub(crate) fn opening_rounds(&self) -> u64 {
-        if self.alternating { 3 } else { 2 }
+        if self.is_alternating() { 3 } else { 2 }
     }
 
-    /// The first round that counts towards regret and averages.
-    pub(crate) fn first_counted_round(&self) -> u64 {
-        if self.alternating { 2 } else { 0 }
-    }
-
-    /// How many rounds of payoffs are in `side`'s dual vector at `round`.
-    pub(crate) fn rounds_in_dual(&self, side: usize, round: u64) -> u64 {
-        round.saturating_sub(u64::from(self.alternating) * (2 - side as u64))
-    }
-
-    /// Whether `side` chooses afresh at `round`, once the opening is over.
-    #[inline(always)]
-    pub(crate) fn moves(&self, side: usize, round: u64) -> bool {
-        !self.alternating || round % 2 != side as u64
+    pub(crate) fn is_alternating(&self) -> bool {
+        self.clock == Clock::Alternating
     }
 }

@@ -8,7 +8,8 @@ use super::regularizer::Rules;
 use super::single_run;
 use crate::base::{Result, Worker, invalid};
 use crate::driver::{Job, Recorder, Trace, Traces};
-use crate::simd::InstructionSet;
+use crate::simd::{InstructionSet, vectorise};
+use crate::space::Clock;
 
 /// Matrix cells multiplied between two checks for an interrupt.
 const WORK_BETWEEN_TICKS: usize = 1 << 20;
@@ -24,8 +25,8 @@ pub struct Group {
     origin: Pack,
     /// Lanes that hold a run. The others repeat them.
     runs: usize,
-    /// The latest round played.
-    round: Option<u64>,
+    /// The next round to play.
+    round: u64,
     dual_init: Vectors,
     /// `dual_init`, plus the feedback that AFP's dual vector has and its regret has not.
     shift: Vectors,
@@ -63,7 +64,7 @@ impl Group {
             None => zeros.clone(),
         };
         let (mut feedback, mut shift) = (zeros.clone(), dual_init.clone());
-        if rules.alternating {
+        if rules.clock == Clock::Alternating {
             matrix.feedback(&strategies, &mut feedback, [false, true], simd);
             for (shift, &gain) in shift[1].iter_mut().zip(&feedback[1]) {
                 *shift = shift.plus(gain);
@@ -76,7 +77,7 @@ impl Group {
             played: zeros,
             earned: Pack::ZERO,
             peak: Pack::ZERO,
-            round: None,
+            round: 0,
             rules,
             simd,
             matrix,
@@ -112,7 +113,7 @@ impl Group {
         let vectors = [&mut self.before, &mut self.strategies, &mut self.played].into_iter();
         let cells = vectors.flatten().flatten().chain([&mut self.earned]);
         cells.zip(state).for_each(|(cell, &value)| *cell = value);
-        self.round = Some(round);
+        self.round = round + 1;
         if self.counted_rounds() > 0 {
             (self.matrix).feedback(&self.strategies, &mut self.feedback, [true; 2], self.simd);
             self.add_feedback();
@@ -121,29 +122,24 @@ impl Group {
     }
 
     fn counted_rounds(&self) -> u64 {
-        let first = if self.rules.alternating { 2 } else { 0 };
-        self.round
-            .map_or(0, |round| (round + 1).saturating_sub(first))
+        (self.round).saturating_sub(self.rules.clock.first_counted_round())
     }
 
     pub fn play(&mut self, end: u64, recorder: Recorder, worker: &mut Worker) -> Result<()> {
         let cells = (self.totals[0].len() + 16) * (self.totals[1].len() + 16);
         let between_ticks = WORK_BETWEEN_TICKS.div_ceil(cells);
-        for first in (self.round.map_or(0, |round| round + 1)..end).step_by(between_ticks) {
+        for first in (self.round..end).step_by(between_ticks) {
             let end = end.min(first + between_ticks as u64);
             let due = recorder.due(first, (end - first) as usize);
             let (mut due, out) = (due.columns().peekable(), &mut *recorder.out);
-            self.simd.vectorise::<i64, _>(
-                #[inline(always)]
-                || {
-                    for round in first..end {
-                        self.play_round(round, out);
-                        if let Some((column, _)) = due.next_if(|pair| pair.1 == round) {
-                            self.observe(out, column);
-                        }
+            vectorise!(self.simd, i64, {
+                for round in first..end {
+                    self.play_round(round, out);
+                    if let Some((column, _)) = due.next_if(|pair| pair.1 == round) {
+                        self.observe(out, column);
                     }
-                },
-            );
+                }
+            });
             worker.tick((end - first) * self.runs as u64)?;
         }
         Ok(())
@@ -152,14 +148,11 @@ impl Group {
     #[inline(always)]
     fn play_round(&mut self, round: u64, out: &Traces) {
         let rules = self.rules;
-        self.round = Some(round);
+        self.round = round + 1;
         if self.counted_rounds() == 0 {
             return;
         }
-        let moves = [
-            !rules.alternating || round % 2 == 1,
-            !rules.alternating || round.is_multiple_of(2),
-        ];
+        let moves = [0, 1].map(|side| rules.clock.moves(side, round));
         for side in 0..2 {
             if moves[side] && round > 0 {
                 let (scores, optimism) = (&mut self.strategies[side], rules.optimism);
@@ -171,12 +164,8 @@ impl Group {
             }
         }
         // A side's feedback changes only when its opponent moves.
-        (self.matrix).feedback(
-            &self.strategies,
-            &mut self.feedback,
-            [moves[1], moves[0]],
-            self.simd,
-        );
+        let changed = [moves[1], moves[0]];
+        (self.matrix).feedback(&self.strategies, &mut self.feedback, changed, self.simd);
         std::mem::swap(&mut self.before, &mut self.totals);
         self.add_feedback();
         for side in 0..2 {
@@ -210,18 +199,13 @@ impl Group {
     /// An entry of the latest round's dual vector, without the payoffs' origin.
     #[inline(always)]
     fn dual(&self, side: usize, action: usize) -> Pack {
-        let fixed = if self.counted_rounds() > 0 {
-            &self.shift
-        } else {
-            &self.dual_init
-        };
+        let fixed = [&self.dual_init, &self.shift][usize::from(self.counted_rounds() > 0)];
         self.before[side][action].plus(fixed[side][action])
     }
 
     /// How many rounds of payoffs are in `side`'s latest dual vector.
     fn rounds_in_dual(&self, side: usize) -> f64 {
-        let extra = u64::from(self.rules.alternating && side == 1);
-        (self.counted_rounds() + extra).saturating_sub(1) as f64
+        self.rules.clock.rounds_in_dual(side, self.round - 1) as f64
     }
 
     /// Writes the latest round to a column of `out`.
@@ -257,25 +241,21 @@ impl Group {
 
     #[inline(never)]
     fn observe_rest(&self, out: &mut Traces, run: usize, column: usize, best: &[Pack; 2]) {
-        let (round, counted) = (self.round.unwrap_or(0), self.counted_rounds() as f64);
+        let counted = self.counted_rounds() as f64;
         let (origin, earned) = (self.origin.0[run], self.earned.0[run]);
         out.peak.set(run, column, || self.peak.0[run]);
         for (side, sign) in [1.0, -1.0].into_iter().enumerate() {
             let (strategy, size) = (&self.strategies[side], self.strategies[side].len());
-            let first_move = if self.rules.alternating {
-                3 - side as u64
-            } else {
-                1
-            };
+            let dual_rounds = self.rounds_in_dual(side);
             let likeliest = || {
                 let descending =
                     |a: &usize, b: &usize| strategy[*b].0[run].total_cmp(&strategy[*a].0[run]);
-                let action = (0..size).min_by(descending).filter(|_| round >= first_move);
+                let action = (0..size).min_by(descending).filter(|_| dual_rounds > 0.0);
                 action.map_or(-1, |action| action as i64)
             };
             out.actions[side].set(run, column, likeliest);
             out.player_regret[side].set(run, column, || best[side].0[run] - sign * earned);
-            let origins = sign * origin * self.rounds_in_dual(side);
+            let origins = sign * origin * dual_rounds;
             out.duals[side].fill(run, column, size, |k| self.dual(side, k).0[run] + origins);
             out.averages[side].fill(run, column, size, |k| match counted > 0.0 {
                 true => self.played[side][k].0[run] / counted,

@@ -146,15 +146,11 @@ impl<C: Cell, const ROW: bool, const COL: bool> Sides<'_, C, ROW, COL> {
 
     #[inline(always)]
     fn band<V: Vector<Lane = i64>, const ROWS: usize>(&mut self, first: usize) {
-        let Product {
-            cells, strategies, ..
-        } = self.0;
+        let strategies = self.0.strategies;
         let [gains, losses] = &mut *self.0.feedback;
         let columns = strategies[1].len();
-        let (cells, losses) = (
-            &cells[first * columns..][..ROWS * columns],
-            &mut losses[..columns],
-        );
+        let cells = &self.0.cells[first * columns..][..ROWS * columns];
+        let losses = &mut losses[..columns];
         for lane in (0..LANES).step_by(V::LANES) {
             let (mut sums, mut weights) = ([V::splat(0); ROWS], [V::splat(0); ROWS]);
             for row in 0..ROWS {

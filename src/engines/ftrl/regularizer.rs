@@ -2,13 +2,14 @@
 
 use super::pack::{LANES, Pack};
 use crate::numbers::nearest_small;
+use crate::space::Clock;
 
 /// Lower exponents give probability 0, before products with them turn subnormal and slow.
 const NEGLIGIBLE: f64 = -300.0;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
-    pub alternating: bool,
+    pub clock: Clock,
     pub optimism: f64,
     pub regularizer: Regularizer,
     pub step_size: f64,

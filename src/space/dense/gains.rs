@@ -2,7 +2,7 @@
 
 use super::{AnyTables, Game, Tables, with_tables};
 use crate::numbers::{MixedNumber, Weights};
-use crate::simd::{InstructionSet, Lane};
+use crate::simd::{InstructionSet, Lane, vectorise};
 
 /// Two limbs of this many bits multiply in a vector lane, with room to add up [`BATCH`] products.
 const LIMB: u32 = 26;
@@ -12,28 +12,23 @@ const SHORTEST_VECTORISED: usize = 24;
 
 impl Game {
     /// What `side`'s actions gain when the opponent plays each of its own `counts` times.
-    pub(crate) fn gains(&self, side: usize, counts: &[u64], simd: InstructionSet) -> Vec<i128> {
+    pub(crate) fn gains(&self, side: usize, counts: &[u64]) -> Vec<i128> {
         let fits_limbs = self.bounds.range < 1 << (2 * LIMB)
             && counts.iter().all(|&count| count < 2 << (2 * LIMB));
         let played = counts.iter().filter(|&&count| count > 0).count();
         let dense = counts.len() >= SHORTEST_VECTORISED && 4 * played > counts.len();
         with_tables!(&self.tables, |tables| match fits_limbs && dense {
-            true => by_limbs(tables, side, counts, simd),
+            true => by_limbs(tables, side, counts, self.simd),
             false => by_rows(tables, side, counts, |units| units),
         })
     }
 
     /// What `side`'s actions gain against a mixed strategy, over the denominator `mix.total`.
-    pub(crate) fn mixed_gains(
-        &self,
-        side: usize,
-        mix: &Weights,
-        simd: InstructionSet,
-    ) -> Vec<MixedNumber> {
+    pub(crate) fn mixed_gains(&self, side: usize, mix: &Weights) -> Vec<MixedNumber> {
         const SPLIT: u32 = 56;
         let total = i128::from(mix.total);
         let AnyTables::I128(tables) = &self.tables else {
-            let gains = self.gains(side, &mix.weights, simd).into_iter();
+            let gains = self.gains(side, &mix.weights).into_iter();
             return gains.map(|gain| MixedNumber::new(gain, total)).collect();
         };
         // A wide payoff times a weight overflows, so take each payoff in two parts.
@@ -80,23 +75,20 @@ fn by_limbs<T: Lane>(
     }
     let (table, shift) = (&tables.feedback[1 - side], tables.shift);
     let mut totals = vec![0; tables.size(side)];
-    simd.vectorise::<T, _>(
-        #[inline(always)]
-        || {
-            for (action, total) in totals.iter_mut().enumerate() {
-                for (cells, weights) in table.row(action).chunks(BATCH).zip(weights.chunks(BATCH)) {
-                    let (mut high, mut middle, mut low) = (0i64, 0i64, 0i64);
-                    for (&cell, &weight) in cells.iter().zip(weights) {
-                        let (a, b) = (limbs((cell >> shift).wide() as i64), limbs(weight as i64));
-                        high += a[0] * b[0];
-                        middle += a[0] * b[1] + a[1] * b[0];
-                        low += a[1] * b[1];
-                    }
-                    let [high, middle, low] = [high, middle, low].map(i128::from);
-                    *total -= (((high << LIMB) + middle) << LIMB) + low;
+    vectorise!(simd, T, {
+        for (action, total) in totals.iter_mut().enumerate() {
+            for (cells, weights) in table.row(action).chunks(BATCH).zip(weights.chunks(BATCH)) {
+                let (mut high, mut middle, mut low) = (0i64, 0i64, 0i64);
+                for (&cell, &weight) in cells.iter().zip(weights) {
+                    let (a, b) = (limbs((cell >> shift).wide() as i64), limbs(weight as i64));
+                    high += a[0] * b[0];
+                    middle += a[0] * b[1] + a[1] * b[0];
+                    low += a[1] * b[1];
                 }
+                let [high, middle, low] = [high, middle, low].map(i128::from);
+                *total -= (((high << LIMB) + middle) << LIMB) + low;
             }
-        },
-    );
+        }
+    });
     totals
 }

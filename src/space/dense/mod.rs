@@ -7,7 +7,7 @@ pub(crate) use tables::{AnyTables, Tables, with_tables};
 
 use crate::base::{Result, Threads, invalid};
 use crate::numbers::{Grid, Optimism, to_float, two_to};
-use crate::simd::Lane;
+use crate::simd::{InstructionSet, Lane};
 
 pub const MAX_ACTIONS: usize = 1 << 24;
 pub const MAX_ROUNDS: u64 = 1_000_000_000_000_000_000;
@@ -19,6 +19,7 @@ pub(crate) const SHORTEST_BLOCK: u64 = 8;
 #[derive(Debug)]
 pub struct Game {
     pub(crate) optimism: Optimism,
+    pub(crate) simd: InstructionSet,
     pub(crate) shape: [usize; 2],
     pub(crate) grid: Grid,
     pub(crate) bounds: Bounds,
@@ -67,7 +68,7 @@ impl Game {
     pub fn new(
         payoffs: &[f64],
         shape: [usize; 2],
-        optimism: Optimism,
+        (optimism, simd): (Optimism, InstructionSet),
         threads: &mut Threads,
     ) -> Result<Self> {
         let longer = shape[0].max(shape[1]);
@@ -100,6 +101,7 @@ impl Game {
         };
         Ok(Self {
             optimism,
+            simd,
             shape,
             grid,
             bounds,
@@ -113,9 +115,7 @@ impl Game {
     }
 
     pub fn lane_bits(&self) -> usize {
-        with_tables!(&self.tables, |tables| 8 * size_of_val(
-            &tables.feedback[0].row(0)[0]
-        ))
+        8 * with_tables!(&self.tables, |t| size_of_val(&t.feedback[0].row(0)[0]))
     }
 
     /// Refuses a horizon at which totals could overflow.

@@ -2,7 +2,7 @@
 
 use crate::base::{Result, Threads};
 use crate::numbers::{Grid, Optimism};
-use crate::simd::{Aligned, Lane};
+use crate::simd::{Aligned, Lane, line};
 
 /// Rows per task when a table is filled, and the side of a transposed tile.
 const TILE: usize = 32;
@@ -20,7 +20,7 @@ pub struct Table<T> {
 
 impl<T: Lane> Table<T> {
     fn zeroed(rows: usize, columns: usize, parts: usize) -> Self {
-        let width = Aligned::<T>::padded(columns);
+        let width = columns.next_multiple_of(line::<T>());
         Self {
             cells: Aligned::zeroed(rows * parts * width),
             width,
@@ -65,14 +65,12 @@ impl<T: Lane> Table<T> {
     fn opposite(&self, [rows, columns]: [usize; 2], threads: &mut Threads) -> Result<Self> {
         let parts = self.stride / self.width;
         let mut opposite = Self::zeroed(columns, rows, parts);
-        let (width, source) = (opposite.width, &*self.cells);
+        let (width, stride, source) = (opposite.width, self.stride, &*self.cells);
         opposite.fill_bands(threads, |first, band| {
             for top in (0..rows).step_by(TILE) {
                 for (index, cells) in band.chunks_mut(width).enumerate() {
                     let column = first + index / parts + index % parts * self.width;
-                    let losses = source[top * self.stride + column..]
-                        .iter()
-                        .step_by(self.stride);
+                    let losses = source[top * stride + column..].iter().step_by(stride);
                     for (cell, &loss) in cells[top..rows.min(top + TILE)].iter_mut().zip(losses) {
                         *cell = -loss;
                     }
@@ -116,10 +114,8 @@ impl<T: Lane> Tables<T> {
         let mut losses = Table::zeroed(shape[0], shape[1], 1 + usize::from(optimism.is_scaled()));
         let (width, stride) = (losses.width, losses.stride);
         losses.fill_bands(threads, |first, band| {
-            for (cells, row) in band
-                .chunks_mut(stride)
-                .zip(payoffs.chunks(shape[1]).skip(first))
-            {
+            let rows = payoffs.chunks(shape[1]).skip(first);
+            for (cells, row) in band.chunks_mut(stride).zip(rows) {
                 let (feedback, bonus) = cells.split_at_mut(width);
                 grid.write_units(row, feedback, |units| T::narrow(-units) << shift);
                 for (bonus, &loss) in bonus.iter_mut().zip(&*feedback) {

@@ -8,11 +8,11 @@ from numpy.typing import ArrayLike
 
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.progress import Progress
-from fictplay._base.types import Arrays, Integers, Seed
+from fictplay._base.types import Integers, Seed
 from fictplay._base.unfinished import add_note, attach_result
 from fictplay._run.sweep import shards
 from fictplay._run.sweep.games import read_games
-from fictplay._run.sweep.plan import Plan, read_plan
+from fictplay._run.sweep.plan import read_plan
 from fictplay._run.sweep.table import Table
 from fictplay._run.sweep.variants import read_variants
 from fictplay._spec.settings import read_seed
@@ -91,7 +91,7 @@ def sweep(
     174.0
     """
     # On use, since concurrent.futures would slow down `import fictplay`.
-    from fictplay._run.sweep.execution import read_executor, run_tasks
+    from fictplay._run.sweep.execution import Collector, read_executor, run_tasks
     from fictplay._run.sweep.folder import Folder
 
     runner = read_executor(executor)
@@ -117,32 +117,12 @@ def sweep(
     tasks = ((s, (shards.arguments(plan, s, threads), list(plan.traces))) for s in todo)
     try:
         with bar:
-            collector = _Collector(plan, table, store, bar)
+            collector = Collector(plan, table, store, bar)
             run_tasks(runner, tasks, collector, ours=runner is not executor)
         return table.to_pandas()
     except BaseException as stop:
         _attach_finished_work(stop, table, store)
         raise
-
-
-class _Collector:
-    def __init__(self, plan: Plan, table: Table, folder: "Folder | None", bar: Progress) -> None:
-        self._plan, self._table, self._folder, self._bar = plan, table, folder, bar
-        self._done = 0
-
-    def finished(self, shard: range, traces: Arrays) -> None:
-        # The table first, so that a full disk does not lose the shard.
-        self._table.add(shard, traces)
-        if self._folder:
-            self._folder.store(shard, traces)
-        self._done += len(shard)
-        self.tick()
-
-    def failed(self, shard: range, error: BaseException) -> None:
-        add_note(error, f"The sweep stopped at {shards.describe(self._plan, shard)}.")
-
-    def tick(self) -> None:
-        self._bar.update(self._done)
 
 
 def _attach_finished_work(stop: BaseException, table: Table, folder: "Folder | None") -> None:

@@ -4,11 +4,16 @@ import contextlib
 import queue
 from collections.abc import Callable, Iterable
 from concurrent.futures import BrokenExecutor, Executor, Future
-from typing import Any, Protocol, TypeAlias
+from typing import Any, TypeAlias
 
 from fictplay._base.options import show
+from fictplay._base.progress import Progress
 from fictplay._base.types import Arrays
-from fictplay._run.sweep.shards import play_shard
+from fictplay._base.unfinished import add_note
+from fictplay._run.sweep.folder import Folder
+from fictplay._run.sweep.plan import Plan
+from fictplay._run.sweep.shards import describe, play_shard
+from fictplay._run.sweep.table import Table
 
 # A shard, and the arguments of `play_shard` for it.
 Task: TypeAlias = tuple[range, tuple[dict[str, Any], list[str]]]
@@ -16,13 +21,25 @@ Task: TypeAlias = tuple[range, tuple[dict[str, Any], list[str]]]
 _POLL_SECONDS = 0.1
 
 
-class Collector(Protocol):
+class Collector:
+    def __init__(self, plan: Plan, table: Table, folder: Folder | None, bar: Progress) -> None:
+        self._plan, self._table, self._folder, self._bar = plan, table, folder, bar
+        self._done = 0
+
     def finished(self, shard: range, traces: Arrays) -> None:
         """Keeps a shard. It is called again if it was interrupted."""
+        # The table first, so that a full disk does not lose the shard.
+        self._table.add(shard, traces)
+        if self._folder:
+            self._folder.store(shard, traces)
+        self._done += len(shard)
+        self.tick()
 
-    def failed(self, shard: range, error: BaseException) -> None: ...
+    def failed(self, shard: range, error: BaseException) -> None:
+        add_note(error, f"The sweep stopped at {describe(self._plan, shard)}.")
 
-    def tick(self) -> None: ...
+    def tick(self) -> None:
+        self._bar.update(self._done)
 
 
 def read_executor(executor: Any) -> Executor | None:

@@ -19,10 +19,7 @@ pub fn step(size: [usize; 2], lane_bits: usize, runs: usize) -> f64 {
     if longer <= tiny::MAX_SIZE {
         return (8 + 2 * longer * longer) as f64 / runs.min(8) as f64;
     }
-    let vectors: usize = size
-        .iter()
-        .map(|count| (count * lane_bits).div_ceil(512))
-        .sum();
+    let vectors = (size[0] * lane_bits).div_ceil(512) + (size[1] * lane_bits).div_ceil(512);
     8.0 + 40.0 / runs.min(step::INTERLEAVE) as f64 + 2.0 * vectors as f64
 }
 

@@ -17,7 +17,7 @@ use super::run::Run;
 use super::update_rule::{Rules, Tiebreak};
 use crate::base::Result;
 use crate::driver::Detail;
-use crate::simd::{InstructionSet, Lane};
+use crate::simd::Lane;
 use crate::space::dense::{AnyTables, Game, SHORTEST_BLOCK, Tables, WORTHWHILE_BLOCK, with_tables};
 
 /// Phases played on trial to see whether jumping pays.
@@ -37,12 +37,12 @@ pub enum KernelChoice {
 }
 
 /// How many runs of games like `game` are best played together.
-pub fn group_size(game: &Game, rules: Rules, simd: InstructionSet) -> usize {
+pub fn group_size(game: &Game, rules: Rules) -> usize {
     let bytes = (game.shape[0] + game.shape[1]) * game.lane_bits() / 8;
     if rules.tiebreak == Tiebreak::Host {
         1
     } else if game.shape[0].max(game.shape[1]) <= tiny::MAX_SIZE {
-        simd.lanes::<i32>().max(step::INTERLEAVE)
+        game.simd.lanes::<i32>().max(step::INTERLEAVE)
     } else if bytes <= 4096 {
         step::INTERLEAVE
     } else {
@@ -81,7 +81,7 @@ impl Group<'_, '_, '_> {
                 && let Some(window) = Window::open(self.runs, next_review - round, logging)
             {
                 self.step(&vec![&window.tables; tables.len()], round + window.rounds)?;
-                window.close(self.runs, self.simd);
+                window.close(self.runs);
             } else {
                 self.step(&tables, next_review)?;
             }

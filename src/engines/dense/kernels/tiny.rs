@@ -4,13 +4,16 @@
 //! moves between lanes. Unless the leading keys are logged, gains are measured from those of one's
 //! first action, whose key then needs no work.
 
+use std::ops::Range;
+
 use super::group::Group;
 use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::{
-    ALPHA_0, ALPHA_1, ALPHA_OTHER, Base, CHUNK, KEY_SETS, Log, Path, Rules, update,
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, Base, CHUNK, KEY_SETS, Log, Path, update,
 };
-use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector};
+use crate::simd::{Aligned, Lane, Routine, Vector};
+use crate::space::Clock;
 use crate::space::dense::{AnyTables, Bounds, with_tables};
 
 /// Blending costs the square of the size, so larger games are better off in the step kernel.
@@ -43,17 +46,15 @@ pub fn longest_block<K: Lane>(group: &Group) -> u64 {
 pub fn play<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Result<()> {
     let lanes = group.simd.lanes::<K>();
     for (part, games) in games.chunks(lanes).enumerate() {
-        let group = &mut group.part(part * lanes, games.len());
-        play_part::<K>(group, games, end)?;
+        play_part::<K>(&mut group.part(part * lanes, games.len()), games, end)?;
     }
     Ok(())
 }
 
 fn play_part<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Result<()> {
     let logging = group.recorder.detail != Detail::Nothing;
-    let rules = group.runs[0].rules;
     let mut lanes = Lanes::<K>::new(games, group.simd.lanes::<K>(), logging);
-    let (size, longest) = (lanes.size, longest_block::<K>(group));
+    let longest = longest_block::<K>(group);
     let mut bases = vec![[Base::default(); KEY_SETS]; games.len()];
     while group.round() < end {
         let (first, rounds) = (group.round(), longest.min(end - group.round()));
@@ -61,16 +62,11 @@ fn play_part<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Resu
         let chunk = if logging { CHUNK as u64 } else { rounds };
         for first_round in (first..first + rounds).step_by(chunk as usize) {
             let entries = chunk.min(first + rounds - first_round) as usize;
-            let rounds = Rounds {
-                lanes: &mut lanes,
-                rules,
-                first_round,
-                entries,
-            };
-            match size {
-                2 => rounds.play::<2>(group.simd),
-                3 => rounds.play::<3>(group.simd),
-                _ => rounds.play::<MAX_SIZE>(group.simd),
+            let span = first_round..first_round + entries as u64;
+            match lanes.size {
+                2 => lanes.play::<2>(group, span),
+                3 => lanes.play::<3>(group, span),
+                _ => lanes.play::<MAX_SIZE>(group, span),
             }
             if logging {
                 let width = lanes.lanes;
@@ -85,7 +81,7 @@ fn play_part<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Resu
                     lengths: None,
                     bases: &bases,
                 };
-                log.record(group.runs, &mut group.recorder, group.simd);
+                log.record(group.runs, &mut group.recorder);
             }
         }
         lanes.settle(group, games, rounds, &bases);
@@ -161,11 +157,7 @@ impl<K: Lane> Lanes<K> {
                     // Any scores will do under which the latest play is the best.
                     let rank = K::narrow(key.rank(bounds.shift) as i128);
                     let top = best >> bounds.shift << bounds.shift;
-                    self.held[at] = if own == last[side] {
-                        top + rank
-                    } else {
-                        top - K::narrow(1)
-                    };
+                    self.held[at] = top + if own == last[side] { rank } else { -K::one() };
                 }
             }
         }
@@ -188,11 +180,11 @@ impl<K: Lane> Lanes<K> {
                 cells
             };
             // The first action's plays are the ones that the kernel did not count.
-            let mut counts =
-                [0, 1].map(|side| of(&self.counts, side).map(|count| count.wide() as u64));
-            counts
-                .iter_mut()
-                .for_each(|counts| counts[0] = rounds - counts.iter().sum::<u64>());
+            let counts = [0, 1].map(|side| {
+                let mut counts = of(&self.counts, side).map(|count| count.wide() as u64);
+                counts[0] = rounds - counts.iter().sum::<u64>();
+                counts
+            });
             for side in 0..2 {
                 let actions = games[lane].actions(side);
                 run.settle(side, actions, bases[lane][side], &of(&self.keys, side));
@@ -205,38 +197,31 @@ impl<K: Lane> Lanes<K> {
                     run.state.gained[side][action as usize] +=
                         first_gain * i128::from(self.relative);
                 }
-                let last = actions
-                    .iter()
-                    .zip(of(&self.held, side))
-                    .max_by_key(|pair| pair.1);
-                run.state.last[side] = last.map(|(&action, _)| action as usize);
+                let last = of(&self.held, side).into_iter().zip(actions).max();
+                run.state.last[side] = last.map(|(_, &action)| action as usize);
             }
         }
     }
-}
 
-struct Rounds<'a, K> {
-    lanes: &'a mut Lanes<K>,
-    rules: Rules,
-    first_round: u64,
-    entries: usize,
-}
-
-impl<K: Lane> Rounds<'_, K> {
-    fn play<const N: usize>(self, simd: InstructionSet) {
-        match (self.rules.alpha(), self.lanes.relative) {
-            (ALPHA_0, false) => simd.run(Compiled::<_, N, ALPHA_0, 0>(self)),
-            (ALPHA_0, true) => simd.run(Compiled::<_, N, ALPHA_0, 1>(self)),
-            (ALPHA_1, false) => simd.run(Compiled::<_, N, ALPHA_1, 0>(self)),
-            (ALPHA_1, true) => simd.run(Compiled::<_, N, ALPHA_1, 1>(self)),
-            (_, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(self)),
-            (_, true) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1>(self)),
+    fn play<const N: usize>(&mut self, group: &Group, rounds: Range<u64>) {
+        let (simd, rules) = (group.simd, group.runs[0].rules);
+        let kind = (rules.alpha(), self.relative);
+        let job = (self, rules.clock, rounds);
+        match kind {
+            (ALPHA_0, false) => simd.run(Compiled::<_, N, ALPHA_0, 0>(job)),
+            (ALPHA_0, true) => simd.run(Compiled::<_, N, ALPHA_0, 1>(job)),
+            (ALPHA_1, false) => simd.run(Compiled::<_, N, ALPHA_1, 0>(job)),
+            (ALPHA_1, true) => simd.run(Compiled::<_, N, ALPHA_1, 1>(job)),
+            (_, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(job)),
+            (_, true) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1>(job)),
         }
     }
 }
 
 /// `FIRST` is the first action whose key moves.
-struct Compiled<'a, K, const N: usize, const ALPHA: u8, const FIRST: usize>(Rounds<'a, K>);
+struct Compiled<'a, K, const N: usize, const ALPHA: u8, const FIRST: usize>(
+    (&'a mut Lanes<K>, Clock, Range<u64>),
+);
 
 impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize> Routine<K>
     for Compiled<'_, K, N, ALPHA, FIRST>
@@ -248,16 +233,16 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize> Routine<K>
         if const { V::LANES == 1 } {
             unreachable!("without vectors, runs are stepped");
         }
-        let Rounds { lanes, rules, .. } = self.0;
+        let (lanes, clock, rounds) = self.0;
         let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
         let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));
         let feedback = &lanes.feedback[..2 * N * N * V::LANES];
         let bonus = &lanes.bonus[..2 * N * N * V::LANES];
         let mut log = lanes.log.chunks_exact_mut(FIELDS * V::LANES);
         let one = V::splat(K::narrow(1));
-        for round in self.0.first_round..self.0.first_round + self.0.entries as u64 {
+        for round in rounds {
             for side in 0..2 {
-                if ALPHA != ALPHA_0 || rules.moves(side, round) {
+                if ALPHA != ALPHA_0 || clock.moves(side, round) {
                     held[side] = if ALPHA == ALPHA_0 { keys } else { scores }[side];
                 }
             }
@@ -306,11 +291,8 @@ fn against<V: Vector, const N: usize>(
     let at = |opposing: usize| ((side * N + opposing) * N + own) * V::LANES;
     let mut cell = V::read(&table[at(0)..]);
     for opposing in 1..N {
-        cell = scores[opposing].select_greater(
-            leaders[opposing - 1],
-            V::read(&table[at(opposing)..]),
-            cell,
-        );
+        let candidate = V::read(&table[at(opposing)..]);
+        cell = scores[opposing].select_greater(leaders[opposing - 1], candidate, cell);
     }
     cell
 }

@@ -5,7 +5,6 @@
 use super::cost;
 use crate::engines::dense::{Path, Run};
 use crate::numbers::largest;
-use crate::simd::InstructionSet;
 use crate::space::dense::AnyTables;
 
 /// Keeps a window's memory small beside its game's.
@@ -72,7 +71,7 @@ impl Window {
     }
 
     /// Gives the actions that were left out what they gained meanwhile.
-    pub fn close(self, runs: &mut [Run], simd: InstructionSet) {
+    pub fn close(self, runs: &mut [Run]) {
         for (run, mut plays) in runs.iter_mut().zip(self.counts) {
             run.note(Path::Window);
             for side in 0..2 {
@@ -80,7 +79,7 @@ impl Window {
                 for (plays, &now) in plays.iter_mut().zip(&run.state.counts[1 - side]) {
                     *plays = now - *plays;
                 }
-                let mut gains = run.game.gains(side, plays, simd);
+                let mut gains = run.game.gains(side, plays);
                 (self.tables.actions(side).iter()).for_each(|&kept| gains[kept as usize] = 0);
                 for (gained, gain) in run.state.gained[side].iter_mut().zip(gains) {
                     *gained += gain;

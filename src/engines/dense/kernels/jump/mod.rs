@@ -12,7 +12,7 @@ use super::group::{Group, WORK_BETWEEN_TICKS};
 use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::{Base, KEY_SETS, Path, Run, Scores};
-use crate::simd::{Aligned, GROUP, Lane, end_of_group};
+use crate::simd::{Aligned, GROUP, Lane, end_of_group, vectorise};
 use crate::space::dense::{AnyTables, Tables, with_tables};
 
 /// After a phase up to this long, the next is estimated in single precision, which is faster.
@@ -61,11 +61,8 @@ fn play_block<T: Lane, K: Lane>(
     let mut sets: Vec<_> = followed.clone().map(load).collect();
     let mut entries = Entries::<K>::new(first, &group.recorder, followed);
     // A regret set's leader limits a phase only if the rounds inside the phase are logged.
-    let limiting = if detail == Detail::Rounds {
-        sets.len()
-    } else {
-        2
-    };
+    let logs_rounds = detail == Detail::Rounds;
+    let limiting = if logs_rounds { sets.len() } else { 2 };
     // Plays are places in the tables.
     let mut played = [0, 1].map(|side| {
         let action = run.last_play(side, &tables.actions[side]);
@@ -75,68 +72,65 @@ fn play_block<T: Lane, K: Lane>(
     let mut was_long = false;
     let (rules, can_tie) = (run.rules, run.can_tie());
     let (mut round, mut phases, mut tied) = (first, 0, Vec::new());
-    group.simd.vectorise::<K, _>(
-        #[inline(always)]
-        || {
-            while round < first + rounds && phases < max_phases {
-                let mut length = first + rounds - round;
-                for side in 0..2 {
-                    let (set, moves) = (&mut sets[side], rules.moves(side, round));
-                    let mut choice = set.leader;
-                    if can_tie {
-                        let scores = Scores {
-                            run: &group.runs[0],
-                            side,
-                            round,
-                            actions: &tables.actions[side],
-                            keys: &set.keys,
-                        };
-                        let threshold = scores.threshold(set.best);
-                        if scores.is_tied(set.best) {
-                            length = 1;
-                            choice = set.place(scores.choose(set.best, &mut tied, group.worker)?);
-                        }
-                        set.threshold = threshold;
-                    }
-                    if moves {
-                        played[side] = choice;
-                    } else if played[side] != choice {
+    vectorise!(group.simd, K, {
+        while round < first + rounds && phases < max_phases {
+            let mut length = first + rounds - round;
+            for side in 0..2 {
+                let (set, moves) = (&mut sets[side], rules.clock.moves(side, round));
+                let mut choice = set.leader;
+                if can_tie {
+                    let scores = Scores {
+                        run: &group.runs[0],
+                        side,
+                        round,
+                        actions: &tables.actions[side],
+                        keys: &set.keys,
+                    };
+                    let threshold = scores.threshold(set.best);
+                    if scores.is_tied(set.best) {
                         length = 1;
+                        choice = set.place(scores.choose(set.best, &mut tied, group.worker)?);
                     }
+                    set.threshold = threshold;
                 }
-                let feedback = [
-                    tables.feedback[0].row(played[1]),
-                    tables.feedback[1].row(played[0]),
-                ];
-                if length > 1 {
-                    let mut rate = 0.0;
-                    for set in &sets[..limiting] {
-                        let feedback = feedback[set.index % 2];
-                        let closing = match was_long || size_of::<K>() > 8 {
-                            true => set.closing_rate::<T, true>(feedback),
-                            false => set.closing_rate::<T, false>(feedback),
-                        };
-                        rate = closing.max(rate);
-                    }
-                    // Just under the true time, so its floor plus one is at most the ceiling.
-                    length = length.min(((1.0 / rate) as u64).saturating_add(1));
-                    was_long = length > SHORT_PHASE;
+                if moves {
+                    played[side] = choice;
+                } else if played[side] != choice {
+                    length = 1;
                 }
-                let mut lines = [Line::default(); FIELDS];
-                for side in 0..2 {
-                    counts[side][played[side]] += length;
-                    let rank = sets[side].keys[played[side]].rank(shift);
-                    lines[KEY_SETS + side] = Line::flat(K::narrow(rank as i128));
-                }
-                for set in &mut sets {
-                    lines[set.index] = set.advance(feedback[set.index % 2], length);
-                }
-                entries.push(group, &bases, length, &lines);
-                (round, phases) = (round + length, phases + 1);
             }
-            Ok(())
-        },
-    )?;
+            let feedback = [
+                tables.feedback[0].row(played[1]),
+                tables.feedback[1].row(played[0]),
+            ];
+            if length > 1 {
+                let mut rate = 0.0;
+                for set in &sets[..limiting] {
+                    let feedback = feedback[set.index % 2];
+                    let closing = match was_long || size_of::<K>() > 8 {
+                        true => set.closing_rate::<T, true>(feedback),
+                        false => set.closing_rate::<T, false>(feedback),
+                    };
+                    rate = closing.max(rate);
+                }
+                // Just under the true time, so its floor plus one is at most the ceiling.
+                length = length.min(((1.0 / rate) as u64).saturating_add(1));
+                was_long = length > SHORT_PHASE;
+            }
+            let mut lines = [Line::default(); FIELDS];
+            for side in 0..2 {
+                counts[side][played[side]] += length;
+                let rank = sets[side].keys[played[side]].rank(shift);
+                lines[KEY_SETS + side] = Line::flat(K::narrow(rank as i128));
+            }
+            for set in &mut sets {
+                lines[set.index] = set.advance(feedback[set.index % 2], length);
+            }
+            entries.push(group, &bases, length, &lines);
+            (round, phases) = (round + length, phases + 1);
+        }
+        Ok(())
+    })?;
     entries.flush(group, &bases);
     for (side, actions) in tables.actions.iter().enumerate() {
         let run = &mut group.runs[0];

@@ -114,7 +114,7 @@ impl<K: Lane> Entries<K> {
             lengths: (self.detail == Detail::Cumulative).then_some(&self.lengths),
             bases,
         };
-        log.record(group.runs, &mut group.recorder, group.simd);
+        log.record(group.runs, &mut group.recorder);
         self.first_round += self.count as u64;
         self.lengths.clear();
         self.count = 0;

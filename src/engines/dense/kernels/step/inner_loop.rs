@@ -131,9 +131,8 @@ unsafe fn update_side<V: Vector, const G: usize, const ALPHA: u8, const LEADERS:
         for run in 0..G {
             // Volatile, or the compiler extracts lanes with the busy shuffle port.
             let best = log.add(side.opposing + run * V::Lane::SLOT).read_volatile();
-            let action = &mut *side
-                .opponent
-                .add((best.wide() as usize & side.rank_mask) * G + run);
+            let rank = best.wide() as usize & side.rank_mask;
+            let action = &mut *side.opponent.add(rank * G + run);
             action.plays += side.plays;
             rows[run] = action.feedback;
         }

@@ -8,7 +8,7 @@ use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::kernels::group::Group;
 use crate::engines::dense::{ALPHA_0, ALPHA_OTHER, Base, KEY_SETS, Log, Rules, Run, Scores};
-use crate::simd::{Aligned, InstructionSet, Lane, line};
+use crate::simd::{Aligned, InstructionSet, Lane, line, vectorise};
 use crate::space::dense::Tables;
 
 /// The state of up to [`INTERLEAVE`] runs.
@@ -65,10 +65,8 @@ impl<'a, T: Lane> Lanes<'a, T> {
             // Unused ranks get a real row too, so that no key can lead to a wild pointer.
             ranked[side] = vec![action_at(0, 0); count * (rank_mask[side] + 1)];
             for run in 0..count {
-                let (actions, ranks) = (
-                    &tables[run].actions[side],
-                    &runs[run].play_offsets[side].rank,
-                );
+                let actions = &tables[run].actions[side];
+                let ranks = &runs[run].play_offsets[side].rank;
                 for (place, &action) in actions.iter().enumerate() {
                     ranked[side][ranks[action as usize] as usize * count + run] =
                         action_at(run, place);
@@ -116,25 +114,18 @@ impl<'a, T: Lane> Lanes<'a, T> {
 
     /// Makes room in the keys for `rounds` more rounds, and logs the scores that come first.
     pub fn begin_block(&mut self, runs: &mut [Run], rounds: u64) {
-        let (mut bases, simd) = (std::mem::take(&mut self.bases), self.simd);
+        let mut bases = std::mem::take(&mut self.bases);
         let loaded = !bases.is_empty();
         bases.resize(runs.len(), Default::default());
         for (index, (run, bases)) in runs.iter_mut().zip(&mut bases).enumerate() {
             for side in 0..2 {
                 let actions = &self.tables[index].actions[side];
                 let sets = &[side, side + 2][..if self.keys[side + 2].is_empty() { 1 } else { 2 }];
-                let mut recentred = loaded;
+                let (mut recentred, size) = (loaded, actions.len());
                 for &set in sets {
                     if recentred {
                         self.with_keys(set, index, &mut |keys| {
-                            recentred = run.recentre(
-                                side,
-                                actions.len(),
-                                rounds,
-                                keys,
-                                &mut bases[set],
-                                simd,
-                            );
+                            recentred = run.recentre(side, size, rounds, keys, &mut bases[set]);
                         });
                     }
                 }
@@ -147,7 +138,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
                     });
                 }
                 let mut best = self.played[side][index];
-                if self.rules.moves(side, run.state.round) {
+                if self.rules.clock.moves(side, run.state.round) {
                     let scores = self.scores(side, index, self.played[1 - side][index]);
                     best = scores.iter().copied().fold(scores[0], T::max);
                 }
@@ -181,46 +172,43 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// Replaces each tied best score in a log entry by the tiebreak's choice.
     pub fn break_ties(&mut self, group: &mut Group, entry: usize, round: u64) -> Result<()> {
         let (mut tied, rules) = (std::mem::take(&mut self.tied), self.rules);
-        self.simd.vectorise::<T, _>(
-            #[inline(always)]
-            || {
-                for (index, run) in group.runs.iter().enumerate() {
-                    for side in (0..2).filter(|&side| rules.moves(side, round)) {
-                        let opposing = match entry.checked_sub(1) {
-                            Some(previous) => self.log[slot::<T>(previous, 1 - side, index)],
-                            None => self.played[1 - side][index],
-                        };
-                        let best = self.log[slot::<T>(entry, side, index)];
-                        let scores = Scores {
-                            run,
-                            side,
-                            round,
-                            actions: &self.tables[index].actions[side],
-                            keys: self.scores(side, index, opposing),
-                        };
-                        if scores.is_tied(best) {
-                            let chosen = scores.choose(best, &mut tied, group.worker)?;
-                            self.log[slot::<T>(entry, side, index)] = chosen;
-                        }
+        vectorise!(self.simd, T, {
+            for (index, run) in group.runs.iter().enumerate() {
+                for side in (0..2).filter(|&side| rules.clock.moves(side, round)) {
+                    let opposing = match entry.checked_sub(1) {
+                        Some(previous) => self.log[slot::<T>(previous, 1 - side, index)],
+                        None => self.played[1 - side][index],
+                    };
+                    let best = self.log[slot::<T>(entry, side, index)];
+                    let scores = Scores {
+                        run,
+                        side,
+                        round,
+                        actions: &self.tables[index].actions[side],
+                        keys: self.scores(side, index, opposing),
+                    };
+                    if scores.is_tied(best) {
+                        let chosen = scores.choose(best, &mut tied, group.worker)?;
+                        self.log[slot::<T>(entry, side, index)] = chosen;
                     }
                 }
-                self.tied = tied;
-                Ok(())
-            },
-        )
+            }
+            self.tied = tied;
+            Ok(())
+        })
     }
 
     /// Plays the rounds of these log `entries`, the first of which is `round`.
     pub fn play(&mut self, entries: Range<usize>, round: u64) {
-        let waiting = (0..2).find(|&side| !self.rules.moves(side, round + 1));
-        self.run(0..2, self.alpha, entries, waiting);
+        let waiting = (0..2).find(|&side| !self.rules.clock.moves(side, round + 1));
+        self.run(0..2, entries, waiting);
     }
 
     /// Takes the regret sets through the rounds that were played.
     pub fn complete_log(&mut self, first_round: u64, entries: usize) -> Log<'_, T> {
         for set in 2..KEY_SETS {
             if !self.keys[set].is_empty() {
-                self.run(set..set + 1, ALPHA_0, 0..entries, None);
+                self.run(set..set + 1, 0..entries, None);
             }
         }
         let leader = |side| slot::<T>(1, side, self.tables.len());
@@ -240,13 +228,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
 
     /// Moves one or two followed key `sets`.
     #[inline(always)]
-    fn run(
-        &mut self,
-        sets: Range<usize>,
-        alpha: u8,
-        entries: Range<usize>,
-        waiting: Option<usize>,
-    ) {
+    fn run(&mut self, sets: Range<usize>, entries: Range<usize>, waiting: Option<usize>) {
         assert!(slot::<T>(entries.end + 1, 0, 0) <= self.log_cells);
         let mut side = |set: usize| Side {
             keys: self.keys[set].as_mut_ptr(),
@@ -262,7 +244,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
         let inner = InnerLoop {
             rounds: entries.len(),
             leaders: self.logging,
-            alpha,
+            alpha: [self.alpha, ALPHA_0][sets.start / 2],
             sides,
             log,
             waiting,

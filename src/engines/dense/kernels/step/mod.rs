@@ -19,19 +19,13 @@ pub const INTERLEAVE: usize = SLOTS / 2;
 /// Plays runs whose tables have one size until `end`.
 pub fn play<T: Lane>(group: &mut Group, tables: &[&Tables<T>], end: u64) -> Result<()> {
     // Scalar code has no latency to hide.
-    let most = if group.simd.lanes::<T>() > 1 {
-        INTERLEAVE
-    } else {
-        1
-    };
+    let is_scalar = group.simd.lanes::<T>() == 1;
+    let most = if is_scalar { 1 } else { INTERLEAVE };
     let mut first = 0;
     while first < tables.len() {
         let count = 1 << most.min(tables.len() - first).ilog2();
-        play_interleaved(
-            &mut group.part(first, count),
-            &tables[first..][..count],
-            end,
-        )?;
+        let part = &mut group.part(first, count);
+        play_interleaved(part, &tables[first..][..count], end)?;
         first += count;
     }
     Ok(())
@@ -59,7 +53,7 @@ fn play_interleaved<T: Lane>(group: &mut Group, tables: &[&Tables<T>], end: u64)
             }
             if logging {
                 let log = lanes.complete_log(first_round, entries);
-                log.record(group.runs, &mut group.recorder, group.simd);
+                log.record(group.runs, &mut group.recorder);
             }
             lanes.end_chunk(entries);
         }
