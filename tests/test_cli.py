@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 
 import fictplay
-from fictplay._cli import main
-from fictplay._cli import run as run_command
+from fictplay._cli import main, run as run_command
 from reference import assert_identical
 
 GAME = ",rock,paper,scissors\nrock,0,-1,2\npaper,1,0,-1\nscissors,-2,1,0\n"

@@ -31,6 +31,7 @@ def run(command, folder):
     assert done.returncode == 0, done.stderr.decode()
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES if examples(p, "python")], ids=lambda p: p.name)
 def test_python_examples(page, tmp_path):
     (tmp_path / "example.py").write_text("\n".join(examples(page, "python")), "utf-8")
@@ -38,6 +39,7 @@ def test_python_examples(page, tmp_path):
 
 
 # The README's shell examples are the make targets that lead here.
+@pytest.mark.slow
 @pytest.mark.parametrize("page", [p for p in PAGES[1:] if examples(p, "sh")], ids=lambda p: p.name)
 def test_shell_examples(page, tmp_path):
     run(["bash", "-ec", "\n".join(examples(page, "sh"))], tmp_path)
@@ -51,12 +53,16 @@ def test_links_lead_somewhere(page):
 
 def test_docstring_examples():
     names = [module.name for module in pkgutil.walk_packages(fictplay.__path__, "fictplay.")]
+    names += ["fictplay"]
     modules = [importlib.import_module(name) for name in names if "__main__" not in name]
     outcomes = [doctest.testmod(module) for module in modules]
-    assert sum(outcome.attempted for outcome in outcomes) > 10
+    sources = Path(fictplay.__file__).parent.rglob("*.py")
+    prompts = sum(source.read_text("utf-8").count(">>> ") for source in sources)
+    assert sum(outcome.attempted for outcome in outcomes) == prompts > 10
     assert not any(outcome.failed for outcome in outcomes)
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.name)
 def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", PATH)

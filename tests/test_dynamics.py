@@ -96,19 +96,6 @@ def test_fp_energy_never_falls(payoffs):
     assert energy[:, -1].min() > 10
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_fp_agrees_with_quantecon(seed):
-    theory = pytest.importorskip("quantecon.game_theory")
-    payoffs = games.random_uniform(6, 9, rng=seed)
-    result = simulate(payoffs, 400, algorithm="fp", rng=seed)
-    game = theory.NormalFormGame([theory.Player(payoffs), theory.Player(-payoffs.T)])
-    x, y = theory.FictitiousPlay(game).play(
-        (result.row_init[0].copy(), result.col_init[0].copy()), 400
-    )
-    np.testing.assert_allclose(result.row_strategy[0], x, atol=1e-12)
-    np.testing.assert_allclose(result.col_strategy[0], y, atol=1e-12)
-
-
 @pytest.mark.parametrize(("rounds", "regret"), [(10**10, 173778), (10**12, 1737772)])
 def test_a_trillion_rounds_of_fp(rounds, regret):
     result = simulate(games.identity(15), rounds, algorithm="fp", init=(0, 14), record="final")

@@ -4,8 +4,12 @@ import subprocess
 import sys
 from types import SimpleNamespace
 
+import nashpy
 import numpy as np
+import pandas
+import pyspiel
 import pytest
+from quantecon import game_theory as theory
 
 import fictplay
 from fictplay.interop import psro_meta_solver
@@ -16,21 +20,19 @@ ROWS, COLUMNS = ("top", "bottom"), ("left", "middle", "right")
 
 
 def nashpy_game(row, col):
-    return pytest.importorskip("nashpy").Game(row, col)
+    return nashpy.Game(row, col)
 
 
 def quantecon_game(row, col):
-    theory = pytest.importorskip("quantecon.game_theory")
     return theory.NormalFormGame([theory.Player(row), theory.Player(col.T)])
 
 
 def open_spiel_game(row, col):
-    pyspiel = pytest.importorskip("pyspiel")
     return pyspiel.create_matrix_game("game", "Game", ROWS, COLUMNS, row.tolist(), col.tolist())
 
 
 def data_frame(row, _):
-    return pytest.importorskip("pandas").DataFrame(row, index=ROWS, columns=COLUMNS)
+    return pandas.DataFrame(row, index=ROWS, columns=COLUMNS)
 
 
 def labelled_game(row, _):
@@ -73,25 +75,35 @@ def test_labels_reach_results(make, call):
 
 
 def test_a_data_frames_default_numbering_is_no_label():
-    solution = fictplay.solve(pytest.importorskip("pandas").DataFrame(PAYOFFS))
+    solution = fictplay.solve(pandas.DataFrame(PAYOFFS))
     assert solution.row_labels is solution.col_labels is None
 
 
 def test_nashpys_one_matrix_form():
-    assert fictplay.solve(pytest.importorskip("nashpy").Game(PAYOFFS)).value == pytest.approx(1 / 7)
+    assert fictplay.solve(nashpy.Game(PAYOFFS)).value == pytest.approx(1 / 7)
 
 
 @entry_points
 def test_quantecons_symmetric_and_many_player_games_are_refused(call):
-    theory = pytest.importorskip("quantecon.game_theory")
     with pytest.raises(ValueError, match="not constant-sum"):
         call(theory.NormalFormGame(np.array([[3, 0], [5, 1]])))
     with pytest.raises(ValueError, match="3 players"):
         call(theory.NormalFormGame((2, 2, 2)))
 
 
+@pytest.mark.parametrize("seed", range(4))
+def test_fp_agrees_with_quantecon(seed):
+    payoffs = fictplay.games.random_uniform(6, 9, rng=seed)
+    result = fictplay.simulate(payoffs, 400, algorithm="fp", rng=seed)
+    game = theory.NormalFormGame([theory.Player(payoffs), theory.Player(-payoffs.T)])
+    x, y = theory.FictitiousPlay(game).play(
+        (result.row_init[0].copy(), result.col_init[0].copy()), 400
+    )
+    np.testing.assert_allclose(result.row_strategy[0], x, atol=1e-12)
+    np.testing.assert_allclose(result.col_strategy[0], y, atol=1e-12)
+
+
 def test_kuhn_poker_must_be_made_a_matrix_game():
-    pyspiel = pytest.importorskip("pyspiel")
     kuhn = pyspiel.load_game("kuhn_poker")
     with pytest.raises(TypeError, match="extensive_to_matrix_game"):
         fictplay.solve(kuhn)
@@ -100,8 +112,6 @@ def test_kuhn_poker_must_be_made_a_matrix_game():
 
 
 def test_psro_learns_kuhn_poker():
-    pyspiel = pytest.importorskip("pyspiel")
-    pytest.importorskip("cvxpy")
     from open_spiel.python import policy
     from open_spiel.python.algorithms import exploitability, policy_aggregator
     from open_spiel.python.algorithms.psro_v2 import best_response_oracle, psro_v2

@@ -173,7 +173,8 @@ def test_a_copy_goes_on_identically(clone):
 
 
 def test_pettingzoo_rock_paper_scissors():
-    rps = pytest.importorskip("pettingzoo.classic.rps_v2")
+    from pettingzoo.classic import rps_v2 as rps
+
     payoffs = np.array([[0, -1, 1], [1, 0, -1], [-1, 1, 0]])
     env = rps.parallel_env(max_cycles=100)
     env.reset(seed=0)

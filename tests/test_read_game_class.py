@@ -3,7 +3,7 @@ import pickle
 import numpy as np
 import pytest
 
-from fictplay._game.game import Game
+from fictplay import Game
 
 
 def test_arrays():

@@ -1,11 +1,9 @@
 import re
 
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from fictplay._game.game import Game
-from fictplay._game.read import read_game
+from fictplay import Game, read_game
 
 HEADER = 'NFG 1 R "title" { "Ann" "Bob" }\n'
 OUTCOMES = r"""NFG 1 R "a { tricky

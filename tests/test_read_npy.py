@@ -3,8 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from fictplay._game.game import Game
-from fictplay._game.read import read_game
+from fictplay import Game, read_game
 
 
 @pytest.fixture

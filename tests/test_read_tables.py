@@ -2,12 +2,11 @@ import io
 import re
 
 import numpy as np
+import pandas as pd
 import pytest
-from hypothesis import given, settings
-from hypothesis import strategies as st
+from hypothesis import given, settings, strategies as st
 
-from fictplay._game.game import Game
-from fictplay._game.read import read_game
+from fictplay import Game, read_game
 
 PAYOFFS = [[0.5, -1, 2], [3, 0.25, -4]]
 ROWS, COLS = ("up", "down"), ("a", "b", "c")
@@ -236,7 +235,6 @@ def test_any_dialect_gives_the_same_game(read, payoffs, marks, line_end, encodin
 @quick
 @given(matrices(st.integers(-2, 3), smallest=2), st.booleans(), st.booleans(), st.data())
 def test_pandas_output_is_read_or_asked_about(read, payoffs, named_rows, named_cols, data):
-    pd = pytest.importorskip("pandas")
     frame = pd.DataFrame(payoffs)
     frame = frame.rename(index="r{}".format) if named_rows else frame
     frame = frame.rename(columns="c{}".format) if named_cols else frame

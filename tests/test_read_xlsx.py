@@ -3,12 +3,10 @@ import sys
 import zipfile
 
 import numpy as np
+import openpyxl
 import pytest
 
-from fictplay._game.game import Game
-from fictplay._game.read import read_game
-
-openpyxl = pytest.importorskip("openpyxl")
+from fictplay import Game, read_game
 
 
 @pytest.fixture

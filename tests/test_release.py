@@ -3,6 +3,7 @@
 import inspect
 import json
 import pickle
+import re
 import shutil
 import subprocess
 import sys
@@ -89,6 +90,17 @@ def objects():
 def test_a_pickle_equals_the_same_object_made_today(name, objects):
     assert plain(unpickle(name)) == plain(objects[name])
     assert plain(pickle.loads(pickle.dumps(objects[name]))) == plain(objects[name])
+
+
+@pytest.mark.parametrize("name", sorted({*PICKLES} - {"Settings"}))
+def test_a_new_pickle_names_only_public_modules(name, objects):
+    modules = re.findall(rb"c(fictplay[\w.]*)\n", pickle.dumps(objects[name], protocol=2))
+    assert modules and {module.decode() for module in modules} <= {*release.MODULES}
+
+
+def test_every_public_class_has_a_pickle_above(objects):
+    members = (member for module in release.MODULES for member in release.public(module).values())
+    assert {*filter(inspect.isclass, members)} <= {*map(type, objects.values())}
 
 
 def test_pickled_functions_are_todays(objects):

@@ -7,6 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 import pytest
+from scipy.optimize import linprog
 
 import fictplay
 from fictplay import build_info, games, solve
@@ -34,7 +35,6 @@ def assert_certified(payoffs, solution, tol=1e-6):
 
 
 def lp_value(payoffs):
-    linprog = pytest.importorskip("scipy.optimize").linprog
     rows, columns = payoffs.shape
     value_only = np.append(np.zeros(columns), 1)
     concessions = np.hstack([payoffs, -np.ones((rows, 1))])

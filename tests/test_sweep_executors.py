@@ -181,7 +181,8 @@ def test_an_executor_that_cancels_is_an_error_not_a_hang():
 
 @pytest.fixture(scope="module")
 def client():
-    distributed = pytest.importorskip("distributed")
+    import distributed
+
     with (
         distributed.LocalCluster(
             host="127.0.0.1",

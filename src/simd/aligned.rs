@@ -2,8 +2,8 @@
 
 use std::ops::{Deref, DerefMut};
 
-use super::MAX_BYTES;
-
+/// The widest vector in bytes. Rows are aligned and padded to it.
+const MAX_BYTES: usize = 64;
 /// Every line is a whole number of groups of this many values, whatever their type.
 pub const GROUP: usize = 8;
 

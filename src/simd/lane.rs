@@ -6,9 +6,6 @@ use std::ops::{Neg, Range, Shl, Shr};
 use bytemuck::Pod;
 use num_traits::{AsPrimitive, Num, WrappingAdd, WrappingMul};
 
-use super::Vector;
-use super::portable::Portable;
-
 pub trait Lane:
     Pod
     + Debug
@@ -28,10 +25,8 @@ pub trait Lane:
 {
     /// The values that keys may take.
     const KEYS: Range<i128>;
-    /// Lanes from one result of [`Vector::store_maxima`] to the next.
+    /// Lanes from one result of `Vector::store_maxima` to the next.
     const SLOT: usize = 8usize.div_ceil(size_of::<Self>());
-    /// 128 bits of these lanes.
-    type Baseline: Vector<Lane = Self>;
 
     /// Truncates.
     fn narrow(value: i128) -> Self;
@@ -52,7 +47,6 @@ macro_rules! lane {
     ($lane:ty, $keys:expr) => {
         impl Lane for $lane {
             const KEYS: Range<i128> = $keys;
-            type Baseline = Portable<Self, { 16 / size_of::<$lane>() }>;
 
             #[inline(always)]
             fn narrow(value: i128) -> Self {

@@ -8,9 +8,10 @@ use std::marker::PhantomData;
 
 use bytemuck::must_cast as cast;
 
-use super::{Isa, Lane, Routine, Vector};
+use super::{Lane, Routine, Vector};
 
-pub fn detect() -> impl Iterator<Item = Isa> {
+/// 0 without AVX2, 1 with it, and 2 with AVX-512 as well.
+pub fn detect() -> usize {
     let avx2 = is_x86_feature_detected!("avx2")
         && is_x86_feature_detected!("bmi2")
         && is_x86_feature_detected!("fma");
@@ -19,9 +20,7 @@ pub fn detect() -> impl Iterator<Item = Isa> {
         && is_x86_feature_detected!("avx512bw")
         && is_x86_feature_detected!("avx512dq")
         && is_x86_feature_detected!("avx512vl");
-    [avx2.then_some(Isa::Avx2), avx512.then_some(Isa::Avx512)]
-        .into_iter()
-        .flatten()
+    usize::from(avx2) + usize::from(avx512)
 }
 
 #[target_feature(enable = "avx2,bmi2,fma")]

@@ -15,7 +15,7 @@ mod support;
 mod table;
 mod vectors;
 
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use crate::base::{Error, Host, Result, invalid};
 use crate::simd::InstructionSet;
@@ -23,28 +23,7 @@ use matrix::Matrix;
 use meter::Meter;
 use profile::Profile;
 use search::Search;
-
-#[derive(Debug, Clone)]
-pub struct Request {
-    /// The gap to reach, as a share of the payoff range.
-    pub tolerance: f64,
-    pub ofp_only: bool,
-    /// A probability vector for each side.
-    pub start: [Vec<f64>; 2],
-    /// With neither limit, a default amount of work is allowed.
-    pub max_rounds: Option<u64>,
-    pub max_time: Option<Duration>,
-}
-
-/// What last lowered the gap.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub enum Source {
-    Start,
-    Saddle,
-    Ofp,
-    Matching,
-    Support,
-}
+pub use search::{Request, Source};
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Solution {

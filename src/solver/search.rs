@@ -1,11 +1,13 @@
 //! Shares the work among the methods, and keeps the best strategies that any has found.
 
+use std::time::Duration;
+
 use super::fictitious::FictitiousPlay;
 use super::matching::RegretMatching;
 use super::matrix::Matrix;
 use super::meter::Meter;
 use super::profile::Profile;
-use super::{Request, Source, support};
+use super::support;
 use crate::base::{Error, Result};
 
 /// Smaller relative gaps are rounding noise.
@@ -25,6 +27,28 @@ const DEFAULT_BUDGET: Allowance = (10_000_000_000, 20_000);
 const REFINING: Allowance = (100_000_000, 2000);
 /// For the last support solve, beyond a share of the work before it.
 const FINISHING: Allowance = (100_000, 20);
+
+#[derive(Debug, Clone)]
+pub struct Request {
+    /// The gap to reach, as a share of the payoff range.
+    pub tolerance: f64,
+    pub ofp_only: bool,
+    /// A probability vector for each side.
+    pub start: [Vec<f64>; 2],
+    /// With neither limit, a default amount of work is allowed.
+    pub max_rounds: Option<u64>,
+    pub max_time: Option<Duration>,
+}
+
+/// What last lowered the gap.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Source {
+    Start,
+    Saddle,
+    Ofp,
+    Matching,
+    Support,
+}
 
 pub struct Search<'a> {
     pub matrix: &'a Matrix,

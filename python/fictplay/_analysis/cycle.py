@@ -5,9 +5,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.options import whole_number
 from fictplay._base.types import Floats, Integers
+from fictplay._core import find_cycle as _find_cycle
 from fictplay._game.payoffs import read_payoffs
 from fictplay._spec.settings import Variant, read_algorithm, read_optimism, read_tiebreak
 from fictplay._spec.starts import read_init
@@ -83,7 +83,7 @@ def find_cycle(
         )
     settings = Variant(algorithm, read_optimism(optimism, algorithm), rule, None, None)
     limit = whole_number("max_rounds", max_rounds, 1, 10**15)
-    found = _core.find_cycle(matrix, settings, (row.ravel().tolist(), col.ravel().tolist()), limit)
+    found = _find_cycle(matrix, settings, (row.ravel().tolist(), col.ravel().tolist()), limit)
     if found is None:
         return None
     start, period, max_regret, (rows, columns) = found

@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.options import choice, real_number, whole_number
 from fictplay._base.types import Floats, Labels
 from fictplay._base.unfinished import attach_result
-from fictplay._core import require_memory
+from fictplay._core import MAX_ROUNDS, require_memory, solve as _solve
 from fictplay._game.payoffs import Payoffs, read_payoffs
 from fictplay._run.summary import describe_strategy
 from fictplay._spec.starts import read_init
@@ -118,7 +117,7 @@ def solve(
     ofp_only = choice("method", method, ("auto", "ofp")) == "ofp"
     start = _read_start(init, game)
     if max_rounds is not None:
-        max_rounds = whole_number("max_rounds", max_rounds, 0, _core.MAX_ROUNDS)
+        max_rounds = whole_number("max_rounds", max_rounds, 0, MAX_ROUNDS)
     if max_seconds is not None:
         max_seconds = real_number("max_seconds", max_seconds)
     rows, columns = game.matrix.shape
@@ -127,7 +126,7 @@ def solve(
     found: dict[str, Any] = {}
     labels: dict[str, Any] = {"row_labels": game.row_labels, "col_labels": game.col_labels}
     try:
-        _core.solve(game.matrix, start, tol, ofp_only, max_rounds, max_seconds, found)
+        _solve(game.matrix, start, tol, ofp_only, max_rounds, max_seconds, found)
     except BaseException as stop:
         so_far = Solution(**found, **labels) if found else None
         attach_result(stop, so_far, "The best solution so far is")

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from fictplay import _core
+from fictplay._core import VERSION, instruction_sets, max_threads
 
 
 def build_info() -> dict[str, Any]:
@@ -11,10 +11,10 @@ def build_info() -> dict[str, Any]:
     The environment variable FICTPLAY_SIMD caps the instruction set, for example at "avx2" or
     "scalar". No result depends on it.
     """
-    simd, available = _core.instruction_sets()
+    simd, available = instruction_sets()
     return {
-        "version": _core.VERSION,
+        "version": VERSION,
         "simd": simd,
         "simd_available": available,
-        "threads": _core.max_threads(),
+        "threads": max_threads(),
     }

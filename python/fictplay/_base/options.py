@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from fictplay import _core
+from fictplay._core import max_threads
 
 
 def show(value: object) -> str:
@@ -63,5 +63,5 @@ def choice(name: str, value: Any, options: Collection[str], also: str = "") -> s
 
 def thread_count(threads: Any) -> int:
     """The threads to use: every available core, or fewer on request."""
-    available = _core.max_threads()
+    available = max_threads()
     return available if threads is None else min(whole_number("threads", threads, 1), available)

@@ -8,9 +8,9 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from fictplay import _core
 from fictplay._cli import reproduce, run, solve
 from fictplay._cli.text import in_flags, printable
+from fictplay._core import VERSION
 
 _COMMANDS = {
     "run": (run, "simulate fictitious play on the game in a file"),
@@ -32,7 +32,7 @@ def _parser() -> argparse.ArgumentParser:
         formatter_class=argparse.RawDescriptionHelpFormatter,
         allow_abbrev=False,
     )
-    parser.add_argument("--version", action="version", version=f"fictplay {_core.VERSION}")
+    parser.add_argument("--version", action="version", version=f"fictplay {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."

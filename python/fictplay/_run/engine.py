@@ -8,8 +8,8 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.types import Arrays, Floats
+from fictplay._core import Batch, Needs, trace_fields as _trace_fields
 from fictplay._spec.record import recorded_count
 from fictplay._spec.settings import Settings
 from fictplay._spec.starts import tie_keys
@@ -30,7 +30,7 @@ class Field(NamedTuple):
 @functools.lru_cache
 def trace_fields(shape: tuple[int, ...], keep: tuple[str, ...]) -> Mapping[str, Field]:
     """The fields of a `Result` that have a value per recorded round."""
-    fields = _core.trace_fields(shape[-2:], keep).items()
+    fields = _trace_fields(shape[-2:], keep).items()
     return {name: Field(dtype, each, math.prod(each)) for name, (dtype, each) in fields}
 
 
@@ -38,7 +38,7 @@ def check_memory(settings: Settings, shape: tuple[int, ...]) -> None:
     """Refuses a simulation that cannot fit, naming its largest part."""
     recorded = recorded_count(settings.record, settings.rounds)
     size = math.prod(shape[:-2]), len(settings.runs), settings.rounds, recorded
-    _core.Needs(settings, shape[-2:], settings.keep).check_memory(size)
+    Needs(settings, shape[-2:], settings.keep).check_memory(size)
 
 
 def start_batch(
@@ -47,7 +47,7 @@ def start_batch(
     starts: tuple[Floats, Floats],
     saved: Checkpoint | None,
     threads: int,
-) -> _core.Batch:
+) -> Batch:
     def rows(array: Floats) -> Floats:
         """One row, a row per run, or a row per job."""
         if array.ndim == 3:
@@ -65,4 +65,4 @@ def start_batch(
         saved=saved,
         threads=threads,
     )
-    return _core.Batch(request)
+    return Batch(request)

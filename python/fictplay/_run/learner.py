@@ -6,11 +6,10 @@ import operator
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fictplay import _core
 from fictplay._base.arrays import real_array
 from fictplay._base.options import whole_number
 from fictplay._base.types import Floats, Seed, TieRule
-from fictplay._core import require_memory
+from fictplay._core import read_fractions, require_memory, tie_choice
 from fictplay._spec.settings import checked_rule, read_optimism, read_seed, read_tiebreak
 from fictplay._spec.starts import tie_keys
 
@@ -128,7 +127,7 @@ class Learner:
             return tied[checked_rule(self._tiebreak)(self._player, self._round, tied)]
         if self._tiebreak == "reverse":
             return tied[-1]
-        return tied[_core.tie_choice(self._tie_key, self._player, self._round, len(tied))]
+        return tied[tie_choice(self._tie_key, self._player, self._round, len(tied))]
 
 
 def _read_vector(given: ArrayLike, size: int) -> list[float]:
@@ -143,7 +142,7 @@ def _read_vector(given: ArrayLike, size: int) -> list[float]:
 
 def _numerators(values: list[float], denominator: int) -> tuple[list[int], int]:
     """`values` as integers over a multiple of `denominator`, and that multiple."""
-    if reading := _core.read_fractions(values, None):
+    if reading := read_fractions(values, None):
         common = math.lcm(denominator, reading[1])
         if common // (common & -common) <= _MAX_ODD_DENOMINATOR:
             return [p * (common // reading[1]) for p in reading[0]], common

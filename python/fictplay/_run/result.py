@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Literal
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.arrays import frozen
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Integers, TieRule
+from fictplay._core import MAX_ROUNDS
 from fictplay._run import export, storage, summary
 from fictplay._run.engine import check_memory
 from fictplay._run.play import Simulation
@@ -72,7 +72,7 @@ class Result(ResultData):
         recorded after those already in `t`. `tiebreak` is only for a callable, which a saved
         result does not hold.
         """
-        end = self.rounds + whole_number("rounds", rounds, 0, _core.MAX_ROUNDS - self.rounds)
+        end = self.rounds + whole_number("rounds", rounds, 0, MAX_ROUNDS - self.rounds)
         settings = dataclasses.replace(self.settings, rounds=end, tiebreak=self._rule(tiebreak))
         if record is not None:
             later = read_record(record, self.rounds + 1, end)

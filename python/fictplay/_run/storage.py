@@ -13,12 +13,11 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay import _core
 from fictplay._base.arrays import distributions, frozen
 from fictplay._base.atomic import replacing
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Labels
-from fictplay._core import require_memory
+from fictplay._core import MAX_ROUNDS, VERSION as PACKAGE_VERSION, Needs, require_memory
 from fictplay._game.payoffs import read_payoffs
 from fictplay._run.engine import start_batch, trace_fields
 from fictplay._run.result_data import AnyResult, ResultData
@@ -55,7 +54,7 @@ def write(result: ResultData, path: str | os.PathLike[str]) -> None:
     header = {
         "format": FORMAT,
         "version": VERSION,
-        "written_by": _core.VERSION,
+        "written_by": PACKAGE_VERSION,
         "rounds": settings.rounds,
         "runs": [runs.start, runs.stop, runs.step],
         "tiebreak": LOST_CALLABLE if callable(settings.tiebreak) else settings.tiebreak,
@@ -145,7 +144,7 @@ def _read_settings(archive: zipfile.ZipFile, header: dict[str, Any], shape: Any)
     changes: dict[str, Any] = {"tiebreak": LOST_CALLABLE} if lost else {}
     if header["record"] is None:
         # An interrupted run's list goes on beyond its last round.
-        changes["record"] = read_record(_array(archive, "record", np.int64), 0, _core.MAX_ROUNDS)
+        changes["record"] = read_record(_array(archive, "record", np.int64), 0, MAX_ROUNDS)
     return dataclasses.replace(settings, **changes)
 
 
@@ -176,7 +175,7 @@ def _read(archive: zipfile.ZipFile, kind: type[AnyResult]) -> AnyResult:
         name: _array(archive, name, field.dtype.type, (*runs, len(times), *field.shape))
         for name, field in trace_fields((m, n), settings.keep).items()
     }
-    fields = _core.Needs(settings, (m, n), settings.keep).checkpoint_fields()
+    fields = Needs(settings, (m, n), settings.keep).checkpoint_fields()
     state = {
         name: _array(archive, f"state_{name}", dtype.type, (jobs, math.prod(shape)))
         for name, (dtype, shape) in fields.items()

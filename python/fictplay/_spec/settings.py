@@ -8,9 +8,9 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.options import choice, real_number, show, whole_number
 from fictplay._base.types import Floats, Seed, TieRule
+from fictplay._core import MAX_ROUNDS
 from fictplay._spec.record import Record, read_record
 
 ALGORITHMS = {
@@ -87,7 +87,7 @@ def read_settings(
     regularizer: Any,
     step_size: Any,
 ) -> Settings:
-    rounds = whole_number("rounds", rounds, 0, _core.MAX_ROUNDS)
+    rounds = whole_number("rounds", rounds, 0, MAX_ROUNDS)
     algorithm = read_algorithm(algorithm)
     tiebreak = read_tiebreak(tiebreak)
     if regularizer is not None:

@@ -6,10 +6,10 @@ from typing import Any, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay import _core
 from fictplay._base.arrays import distributions, frozen, real_array
 from fictplay._base.options import choice, show, whole_number
 from fictplay._base.types import Floats
+from fictplay._core import draw_runs
 
 # A strategy for every run, or per run, or per game and run. None is a random start.
 Start: TypeAlias = Floats | None
@@ -110,7 +110,7 @@ def _draw(
 ) -> tuple[Floats, Floats, NDArray[np.uint64]]:
     key = np.random.SeedSequence(seed).generate_state(8).astype("<u4").tobytes()
     numbers = (runs.start + runs.step * np.arange(len(runs))).astype(np.uint64)
-    return _core.draw_runs(key, numbers, sizes, threads)
+    return draw_runs(key, numbers, sizes, threads)
 
 
 def draw_starts(

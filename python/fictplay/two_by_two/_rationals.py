@@ -4,24 +4,24 @@ import math
 from collections.abc import Sequence
 from fractions import Fraction
 
-from fictplay import _core
+from fictplay._core import read_exact_payoffs, read_fractions
 
 
 def as_fraction(value: float) -> Fraction:
     """The short decimal or simple fraction that `value` is nearest to, or else `value` itself."""
-    reading = _core.read_fractions([value], None)
+    reading = read_fractions([value], None)
     return Fraction(reading[0][0], reading[1]) if reading else Fraction(value)
 
 
 def as_multiple(value: float, unit: Fraction) -> Fraction:
     """`value` as a simple fraction of `unit`, where it is one up to rounding."""
-    reading = _core.read_fractions([value], float(unit))
+    reading = read_fractions([value], float(unit))
     return Fraction(reading[0][0], reading[1]) * unit if reading else as_fraction(value)
 
 
 def as_payoffs(values: Sequence[float]) -> list[Fraction]:
     """`values` as fractions, keeping their ratios simple if a constant such as π scales them."""
-    reading = _core.read_exact_payoffs(values)
+    reading = read_exact_payoffs(values)
     if reading is None:
         return [as_fraction(value) for value in values]
     numerators, denominator, scale = reading

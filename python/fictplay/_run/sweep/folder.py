@@ -10,10 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from fictplay import _core
 from fictplay._base.atomic import PARTIAL_SUFFIX, replacing
 from fictplay._base.options import show
 from fictplay._base.types import Arrays
+from fictplay._core import VERSION as PACKAGE_VERSION
 from fictplay._run.sweep.manifest import Description, describe_sweep, differences, sweep_id
 from fictplay._run.sweep.plan import Plan
 from fictplay._run.sweep.table import Table
@@ -120,7 +120,7 @@ class Folder:
             manifest = {
                 "format": FORMAT,
                 "version": VERSION,
-                "written_by": _core.VERSION,
+                "written_by": PACKAGE_VERSION,
                 "id": self._id,
                 "sweep": self._description,
             }

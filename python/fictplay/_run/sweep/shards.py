@@ -8,8 +8,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay import _core
 from fictplay._base.types import Arrays
+from fictplay._core import Needs
 from fictplay._run.engine import check_memory
 from fictplay._run.simulate import simulate
 from fictplay._run.sweep.plan import Plan
@@ -57,7 +57,7 @@ def _default_sizes(plan: Plan, threads: int) -> NDArray[np.int64]:
 
     @functools.cache
     def job_cost(variant: Variant, shape: tuple[int, ...]) -> tuple[float, float]:
-        needs = _core.Needs(variant, shape, settings.keep)
+        needs = Needs(variant, shape, settings.keep)
         size = needs.bytes((1, runs, settings.rounds, len(plan.times))) / runs
         # Setting up and writing take about a nanosecond a byte.
         return 1e-9 * (needs.round_nanos() * (settings.rounds + 1) + size), size

@@ -15,6 +15,8 @@ use crate::simd::{InstructionSet, Lane, Routine, Vector, line};
 
 /// Slots that each side has in a log entry: `G` best scores, then `G` leading keys.
 pub const SLOTS: usize = 8;
+/// The most runs that are interleaved. Their scores and leaders fill one reduction.
+pub const INTERLEAVE: usize = SLOTS / 2;
 
 /// An action of one run.
 #[derive(Clone, Copy)]

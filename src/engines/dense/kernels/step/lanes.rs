@@ -2,8 +2,7 @@
 
 use std::ops::Range;
 
-use super::INTERLEAVE;
-use super::inner_loop::{Action, InnerLoop, SLOTS, Side, entry_step};
+use super::inner_loop::{Action, INTERLEAVE, InnerLoop, SLOTS, Side, entry_step};
 use crate::base::Result;
 use crate::driver::Detail;
 use crate::engines::dense::kernels::group::Group;

@@ -3,7 +3,7 @@
 mod inner_loop;
 mod lanes;
 
-use inner_loop::SLOTS;
+pub use inner_loop::INTERLEAVE;
 use lanes::Lanes;
 
 use super::group::Group;
@@ -12,9 +12,6 @@ use crate::driver::Detail;
 use crate::engines::dense::{CHUNK, Path, Run};
 use crate::simd::Lane;
 use crate::space::dense::Tables;
-
-/// The most runs that are interleaved. Their scores and leaders fill one reduction.
-pub const INTERLEAVE: usize = SLOTS / 2;
 
 /// Plays runs whose tables have one size until `end`.
 pub fn play<T: Lane>(group: &mut Group, tables: &[&Tables<T>], end: u64) -> Result<()> {

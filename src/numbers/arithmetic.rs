@@ -1,0 +1,90 @@
+//! Quick conversions between floats and wide integers, and mixed numbers.
+
+pub const fn two_to(exponent: u32) -> f64 {
+    (1u128 << exponent) as f64
+}
+
+/// The nearest integer to a value under 2^51, in both forms. `f64::round` is a library call on
+/// baseline x86-64, and this runs per cell.
+#[inline(always)]
+pub fn nearest_small(value: f64) -> (f64, i64) {
+    const SHIFTER: f64 = 1.5 * two_to(52);
+    let shifted = value + SHIFTER;
+    (
+        shifted - SHIFTER,
+        (shifted.to_bits() as i64).wrapping_sub(SHIFTER.to_bits() as i64),
+    )
+}
+
+#[inline(always)]
+pub fn nearest(value: f64) -> i128 {
+    if value.abs() < two_to(51) {
+        nearest_small(value).1.into()
+    } else {
+        value.round_ties_even() as i128
+    }
+}
+
+/// The same as `value as f64`, without the library call when the value is small.
+#[inline(always)]
+pub fn to_float(value: i128) -> f64 {
+    #[cold]
+    #[inline(never)]
+    fn wide(value: i128) -> f64 {
+        value as f64
+    }
+    i64::try_from(value).map_or_else(|_| wide(value), |small| small as f64)
+}
+
+/// `Iterator::max`, which the compiler leaves as a slow call for 128-bit values.
+#[inline(always)]
+pub fn largest(values: impl Iterator<Item = i128>) -> i128 {
+    let mut largest = i128::MIN;
+    for value in values {
+        if value > largest {
+            largest = value;
+        }
+    }
+    largest
+}
+
+/// The largest absolute value, or 0.
+pub fn magnitude(values: &[f64]) -> f64 {
+    values.iter().fold(0.0, |size, x| x.abs().max(size))
+}
+
+/// `whole + remainder / denominator`, for a denominator that the context fixes.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct MixedNumber {
+    pub whole: i128,
+    pub remainder: i128,
+}
+
+impl MixedNumber {
+    pub fn new(numerator: i128, denominator: i128) -> Self {
+        if denominator == 1 {
+            return Self::default().plus_whole(numerator);
+        }
+        let whole = numerator.div_euclid(denominator);
+        Self {
+            whole,
+            remainder: numerator - whole * denominator,
+        }
+    }
+
+    pub fn plus(self, other: Self, denominator: i128) -> Self {
+        let remainder = self.remainder + other.remainder;
+        let carry = remainder >= denominator;
+        Self {
+            whole: self.whole + other.whole + i128::from(carry),
+            remainder: remainder - if carry { denominator } else { 0 },
+        }
+    }
+
+    pub fn plus_whole(self, whole: i128) -> Self {
+        Self {
+            whole: self.whole + whole,
+            ..self
+        }
+    }
+}
