@@ -8,6 +8,8 @@ BIN := $(CURDIR)/.venv/bin
 endif
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
+# A worker has each core, so idle BLAS threads would only spin.
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 
 .PHONY: demo test quick lint bench notebooks wheel develop
 
@@ -16,10 +18,10 @@ demo: .venv/demo develop
 
 test: .venv/test develop lint
 	cargo test --locked
-	$(BIN)/pytest --numprocesses auto
+	$(PYTEST)
 
 quick: .venv/test develop
-	$(BIN)/pytest --numprocesses auto -m "not slow"
+	$(PYTEST) -m "not slow"
 
 lint: .venv/test
 	cargo fmt --all --check
