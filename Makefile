@@ -8,6 +8,8 @@ BIN := $(CURDIR)/.venv/bin
 endif
 export VIRTUAL_ENV := $(CURDIR)/.venv
 export PYO3_PYTHON := $(BIN)/python
+# uv compiles no bytecode, so without a cache every process would compile all that it imports.
+unexport PYTHONDONTWRITEBYTECODE
 # A worker has each core, so idle BLAS threads would only spin.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 

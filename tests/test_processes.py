@@ -45,7 +45,7 @@ def interrupted_after(seconds):
     ids=str,
 )
 def test_an_interrupt_carries_a_result_that_resumes(options):
-    with interrupted_after(1.5) as stop:
+    with interrupted_after(0.7) as stop:
         simulate(PAYOFFS, 10**15, rng=0, **options)
     partial = stop.value.result
     assert partial.t[-1] == partial.rounds > 0

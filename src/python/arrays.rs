@@ -3,8 +3,9 @@
 use fictplay::driver::{self, Arrays, Field};
 use numpy::ndarray::Array2;
 use numpy::{IntoPyArray, PyArrayDescr, PyReadonlyArray2, PyReadwriteArray2, dtype};
+use pyo3::intern;
 use pyo3::prelude::*;
-use pyo3::types::{IntoPyDict, PyDict, PyTuple};
+use pyo3::types::{PyDict, PyTuple};
 
 pub fn owned<T: numpy::Element + Clone>(array: PyReadonlyArray2<T>) -> Array2<T> {
     array.as_array().as_standard_layout().into_owned()
@@ -33,7 +34,7 @@ pub fn trace_fields(py: Python, shape: [usize; 2], keep: Vec<String>) -> PyResul
 }
 
 fn bits<'py>(array: Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-    array.call_method1("view", (dtype::<u64>(array.py()),))
+    array.call_method1(intern!(array.py(), "view"), (dtype::<u64>(array.py()),))
 }
 
 /// Those of `fields` that are in `arrays`, for the driver to write to.
@@ -56,10 +57,10 @@ pub fn copy(arrays: &Bound<PyAny>, fields: Vec<Field>) -> PyResult<Arrays> {
 }
 
 pub fn into_dict(py: Python, arrays: Arrays) -> PyResult<Bound<PyDict>> {
-    let typed = |(field, bits): (Field, Array2<u64>)| {
-        let array = (bits.into_pyarray(py)).call_method1("view", (dtype_of(py, &field),));
-        Ok((field.name, array?))
-    };
-    let entries: PyResult<Vec<_>> = arrays.0.into_iter().map(typed).collect();
-    entries?.into_py_dict(py)
+    let dict = PyDict::new(py);
+    for (field, bits) in arrays.0 {
+        let (bits, kind) = (bits.into_pyarray(py), dtype_of(py, &field));
+        dict.set_item(field.name, bits.call_method1(intern!(py, "view"), (kind,))?)?;
+    }
+    Ok(dict)
 }

@@ -117,9 +117,10 @@ macro_rules! vectorise {
 }
 pub(crate) use vectorise;
 
-pub(crate) struct Plain<F>(pub F);
+/// Without the bound, a closure would be called through a shim that has no vector instructions.
+pub(crate) struct Plain<R, F: FnOnce() -> R>(pub F);
 
-impl<T: Lane, R, F: FnOnce() -> R> Routine<T> for Plain<F> {
+impl<T: Lane, R, F: FnOnce() -> R> Routine<T> for Plain<R, F> {
     type Output = R;
     const USES_VECTORS: bool = false;
 

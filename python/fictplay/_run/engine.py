@@ -50,6 +50,8 @@ def start_batch(
 ) -> Batch:
     def rows(array: Floats) -> Floats:
         """One row, a row per run, or a row per job."""
+        if array.ndim == 2:
+            return array
         if array.ndim == 3:
             array = np.broadcast_to(array, (len(array), len(settings.runs), array.shape[-1]))
         return array.reshape(-1, array.shape[-1])
