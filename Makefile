@@ -12,15 +12,22 @@ export PYO3_PYTHON := $(BIN)/python
 unexport PYTHONDONTWRITEBYTECODE
 # A worker has each core, so idle BLAS threads would only spin.
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
+# Steps that can share the cores. Cargo counts them for itself, so it is not told.
+TOGETHER := $(MAKE) --no-print-directory -j3 PYTHON="$(PYTHON)"
+unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test quick lint bench notebooks wheel develop
+.PHONY: demo test rust-test quick lint bench notebooks wheel develop
 
-demo: .venv/demo develop
+demo:
+	$(TOGETHER) .venv/demo develop
 	$(BIN)/fictplay reproduce --out reproduction
 
-test: .venv/test develop lint
-	cargo test --locked
+test:
+	$(TOGETHER) develop lint rust-test
 	$(PYTEST)
+
+rust-test:
+	cargo test --locked
 
 quick: .venv/test develop
 	$(PYTEST) -m "not slow"
@@ -58,7 +65,11 @@ develop: .venv/uv
 	$(BIN)/uv pip install --quiet "maturin>=1.9.4,<2"
 	touch $@
 
+# The first import compiles bytecode and lists fonts, which can be done during the build.
+.venv/demo .venv/test: WARM_UP := import matplotlib.pyplot
+
 # One stamp for each dependency group in pyproject.toml.
 .venv/demo .venv/test .venv/bench .venv/wheel: pyproject.toml .venv/uv
 	$(BIN)/uv pip install --quiet --group $(@F)
+	$(BIN)/python -c "$(WARM_UP)"
 	touch $@

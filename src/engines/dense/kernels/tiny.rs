@@ -91,6 +91,7 @@ fn play_part<K: Lane>(group: &mut Group, games: &[&AnyTables], end: u64) -> Resu
 }
 
 impl<K: Lane> Lanes<K> {
+    #[inline(never)]
     fn new(games: &[&AnyTables], lanes: usize, logging: bool) -> Self {
         let size = (0..2).fold(2, |size, side| games[0].actions(side).len().max(size));
         let vectors = |count: usize| Aligned::zeroed(count * lanes);
@@ -127,6 +128,7 @@ impl<K: Lane> Lanes<K> {
         }
     }
 
+    #[inline(never)]
     fn load(
         &mut self,
         group: &Group,
@@ -164,6 +166,7 @@ impl<K: Lane> Lanes<K> {
         self.counts.fill(K::default());
     }
 
+    #[inline(never)]
     fn settle(
         &self,
         group: &mut Group,
@@ -208,17 +211,15 @@ impl<K: Lane> Lanes<K> {
         let kind = (rules.alpha(), self.relative);
         let job = (self, rules.clock, rounds);
         match kind {
-            (ALPHA_0, false) => simd.run(Compiled::<_, N, ALPHA_0, 0>(job)),
-            (ALPHA_0, true) => simd.run(Compiled::<_, N, ALPHA_0, 1>(job)),
+            (ALPHA_0, _) => simd.run(Compiled::<_, N, ALPHA_0, 0>(job)),
             (ALPHA_1, false) => simd.run(Compiled::<_, N, ALPHA_1, 0>(job)),
             (ALPHA_1, true) => simd.run(Compiled::<_, N, ALPHA_1, 1>(job)),
-            (_, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(job)),
-            (_, true) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1>(job)),
+            _ => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(job)),
         }
     }
 }
 
-/// `FIRST` is the first action whose key moves.
+/// `FIRST` is the first action whose key moves. Only OFP has a copy that skips relative zeros.
 struct Compiled<'a, K, const N: usize, const ALPHA: u8, const FIRST: usize>(
     (&'a mut Lanes<K>, Clock, Range<u64>),
 );

@@ -43,6 +43,7 @@ pub fn play(group: &mut Group, tables: &AnyTables, end: u64, max_phases: u64) ->
     Ok(phases)
 }
 
+#[inline(never)]
 fn play_block<T: Lane, K: Lane>(
     group: &mut Group,
     tables: &Tables<T>,

@@ -45,6 +45,7 @@ const fn slot<T: Lane>(entry: usize, side: usize, run: usize) -> usize {
 
 impl<'a, T: Lane> Lanes<'a, T> {
     /// With room to log `entries` rounds at a time.
+    #[inline(never)]
     pub fn new(group: &Group, tables: &'a [&'a Tables<T>], entries: usize) -> Self {
         let (runs, count, rules) = (&*group.runs, tables.len(), group.runs[0].rules);
         let logging = group.recorder.detail != Detail::Nothing;
@@ -112,6 +113,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
     }
 
     /// Makes room in the keys for `rounds` more rounds, and logs the scores that come first.
+    #[inline(never)]
     pub fn begin_block(&mut self, runs: &mut [Run], rounds: u64) {
         let mut bases = std::mem::take(&mut self.bases);
         let loaded = !bases.is_empty();
@@ -262,6 +264,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
     }
 
     /// Hands the totals, counts and last plays back to the runs.
+    #[inline(never)]
     pub fn finish(mut self, runs: &mut [Run]) {
         let (count, bases) = (runs.len(), std::mem::take(&mut self.bases));
         for (index, (run, bases)) in runs.iter_mut().zip(&bases).enumerate() {

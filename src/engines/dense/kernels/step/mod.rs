@@ -28,6 +28,7 @@ pub fn play<T: Lane>(group: &mut Group, tables: &[&Tables<T>], end: u64) -> Resu
     Ok(())
 }
 
+#[inline(never)]
 fn play_interleaved<T: Lane>(group: &mut Group, tables: &[&Tables<T>], end: u64) -> Result<()> {
     let logging = group.recorder.detail != Detail::Nothing;
     let longest = group.longest_block::<T>(tables[0].size(0) + tables[0].size(1), Clone::clone);
