@@ -18,6 +18,8 @@ import fictplay
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
+# The two longest runs in the notebooks take the same path through the code at a tenth the length.
+SHORTER = {"1e7, runs=2": "1e6, runs=2", "(A, 1e8,": "(A, 1e7,"}
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 
@@ -69,6 +71,9 @@ def test_notebooks_are_stored_with_outputs_and_run(path, tmp_path, monkeypatch):
     notebook = nbformat.read(path, as_version=4)
     assert any(cell.get("outputs") for cell in notebook.cells)
     assert path.stat().st_size < 600_000
+    for cell in notebook.cells:
+        for long, short in SHORTER.items():
+            cell.source = cell.source.replace(long, short)
     nbclient.execute(notebook, cwd=tmp_path, timeout=600)
 
 
