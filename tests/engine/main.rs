@@ -125,8 +125,7 @@ impl Coverage {
     /// On every instruction set.
     fn assert_took(&self, path: Path, widths: &[usize]) {
         assert!(self.tied_rounds > 1000, "only {} ties", self.tied_rounds);
-        // Scalar code, which is the first, has no lanes to give a tiny game's runs.
-        for simd in &InstructionSet::available()[usize::from(path == Path::Tiny)..] {
+        for simd in InstructionSet::available() {
             for &bits in widths {
                 let wanted = (path, simd.name(), bits);
                 assert!(self.paths.contains(&wanted), "never ran {wanted:?}");

@@ -119,7 +119,7 @@ impl Group<'_, '_, '_> {
         let plain =
             |run: &Run| !(run.can_tie() || run.follows(2, logging) || run.follows(3, logging));
         let small = (0..2).all(|side| tables[0].actions(side).len() <= tiny::MAX_SIZE);
-        if !(small && self.simd.lanes::<i64>() > 1 && self.runs.iter().all(plain)) {
+        if !(small && self.runs.iter().all(plain)) {
             self.interleave(tables, end)
         } else if tiny::longest_block::<i32>(self) >= WORTHWHILE_BLOCK {
             tiny::play::<i32>(self, tables, end)

@@ -214,12 +214,13 @@ impl<K: Lane> Lanes<K> {
             (ALPHA_0, _) => simd.run(Compiled::<_, N, ALPHA_0, 0>(job)),
             (ALPHA_1, false) => simd.run(Compiled::<_, N, ALPHA_1, 0>(job)),
             (ALPHA_1, true) => simd.run(Compiled::<_, N, ALPHA_1, 1>(job)),
-            _ => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(job)),
+            (_, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0>(job)),
+            (_, true) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1>(job)),
         }
     }
 }
 
-/// `FIRST` is the first action whose key moves. Only OFP has a copy that skips relative zeros.
+/// `FIRST` is the first action whose key moves. FP gains too little from skipping one.
 struct Compiled<'a, K, const N: usize, const ALPHA: u8, const FIRST: usize>(
     (&'a mut Lanes<K>, Clock, Range<u64>),
 );
@@ -231,9 +232,6 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize> Routine<K>
 
     #[inline(always)]
     fn run<V: Vector<Lane = K>>(self) {
-        if const { V::LANES == 1 } {
-            unreachable!("without vectors, runs are stepped");
-        }
         let (lanes, clock, rounds) = self.0;
         let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
         let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));

@@ -112,7 +112,7 @@ fn play_block<T: Lane, K: Lane>(
                         true => set.closing_rate::<T, true>(feedback),
                         false => set.closing_rate::<T, false>(feedback),
                     };
-                    rate = closing.max(rate);
+                    rate = if closing > rate { closing } else { rate };
                 }
                 // Just under the true time, so its floor plus one is at most the ceiling.
                 length = length.min(((1.0 / rate) as u64).saturating_add(1));
