@@ -14,11 +14,11 @@ from fictplay._base.build_info import build_info
 from fictplay._core import VERSION as __version__
 from fictplay._game.game import Game
 from fictplay._game.payoffs import Payoffs as _Payoffs
-from fictplay._game.read import read_game
+from fictplay._game.read.formats import read_game
 from fictplay._run.learner import Learner
 from fictplay._run.result import Result, load
 from fictplay._run.simulate import simulate
-from fictplay._run.sweep import sweep
+from fictplay._run.sweep.coordinator import sweep
 from fictplay._spec.settings import Settings as _Settings
 
 __all__ = [

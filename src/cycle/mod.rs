@@ -7,8 +7,6 @@
 //!
 //! Brent's method finds such a pair of rounds from the stream of plays, in constant memory.
 
-use std::sync::Arc;
-
 use crate::base::{Host, Result, invalid};
 use crate::driver::{Advance, Arrays, Batch, fields};
 use crate::engines::dense::Dense;
@@ -73,7 +71,12 @@ impl Search<'_> {
             latest = plays.next(host)?;
         }
         loop {
-            let mut stretch = Stretch::new(&game, latest.map(|action| action as usize));
+            let mut stretch = Stretch {
+                game: &game,
+                marked: latest.map(|action| action as usize),
+                counts: game.shape.map(|size| vec![0; size]),
+                marked_gain: 0,
+            };
             let left = max_rounds.checked_sub(mark).filter(|&left| left > 0);
             let length = left.map_or(max_rounds, |left| left.min(mark));
             for period in 1..=length {
@@ -109,24 +112,15 @@ impl Search<'_> {
 }
 
 /// The rounds since a marked one.
-struct Stretch {
-    game: Arc<Game>,
+struct Stretch<'a> {
+    game: &'a Game,
     marked: [usize; 2],
     counts: [Vec<u64>; 2],
     /// What the two marked actions have gained, which is 0 in total after a whole period.
     marked_gain: i128,
 }
 
-impl Stretch {
-    fn new(game: &Arc<Game>, marked: [usize; 2]) -> Self {
-        Self {
-            game: game.clone(),
-            marked,
-            counts: game.shape.map(|size| vec![0; size]),
-            marked_gain: 0,
-        }
-    }
-
+impl Stretch<'_> {
     /// Adds a round, and applies the tests that take constant time.
     fn may_close_with(&mut self, [row, column]: [usize; 2]) -> bool {
         self.counts[0][row] += 1;

@@ -1,6 +1,6 @@
 //! A small vector trait, and the choice of instruction set at run time.
 //!
-//! A kernel is a [`Routine`]: written once, always inlined, and compiled for each [`InstructionSet`].
+//! A kernel is a `Routine`: written once, always inlined, and compiled for each instruction set.
 
 mod aligned;
 mod lane;

@@ -20,7 +20,7 @@ impl Clock {
         self == Self::Simultaneous || round % 2 != side as u64
     }
 
-    /// The rounds of payoffs in `side`'s dual vector at `round`. It is 0 until the side first moves.
+    /// The rounds of payoffs in `side`'s dual vector at `round`. 0 until the side first moves.
     pub fn rounds_in_dual(self, side: usize, round: u64) -> u64 {
         round.saturating_sub(self as u64 * (2 - side as u64))
     }

@@ -5,7 +5,7 @@ import inspect
 from pathlib import Path
 
 from fictplay._game.game import Game
-from fictplay._game.read import read_game
+from fictplay._game.read.formats import read_game
 
 
 def _yes_or_no(text: str) -> bool:

@@ -67,11 +67,9 @@ pub(crate) const REGRET_TERMS: Terms = Terms {
 
 /// The fixed terms in a dual vector at `round`.
 pub(crate) fn dual_terms(alternating: bool, round: u64) -> Terms {
+    let extra = u64::from(alternating);
     Terms {
-        starts: match alternating {
-            true => round.saturating_sub(1).min(2),
-            false => round.min(1),
-        },
+        starts: round.saturating_sub(extra).min(1 + extra),
         dual_init: true,
     }
 }

@@ -4,7 +4,3 @@ Bytes become a `Table` of text cells (`delimited`, `xlsx`), which loses its titl
 (`trimming`), then its labels (`labels`), and what is left is parsed (`payoffs`). The `nfg` and
 `npy` formats declare their own layout.
 """
-
-from fictplay._game.read.formats import read_game
-
-__all__ = ["read_game"]

@@ -25,10 +25,9 @@ const TRIAL_PHASES: u64 = 16;
 /// The fewest rounds before a choice of kernel is reviewed.
 const SHORTEST_REVIEW: u64 = 512;
 
-/// Which kernels may be used. Anything but the default is for tests and measurements.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
+/// Which kernels may be used. Anything but `Fastest` is for tests and measurements.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum KernelChoice {
-    #[default]
     Fastest,
     /// Round by round on the whole game, with actions in the lanes.
     Step,

@@ -59,9 +59,9 @@ pub struct InnerLoop<'a, T> {
 
 impl<T: Lane> InnerLoop<'_, T> {
     /// # Safety
-    /// `runs` must be 1, 2 or 4. Each side must have `lines * runs` lines of keys and `(rank_mask + 1) * runs` actions, each
-    /// pointing at `lines` lines (twice that for `ALPHA_OTHER`). Its offsets must be in the log
-    /// for `rounds` entries.
+    /// `runs` must be 1, 2 or 4. Each side must have `lines * runs` lines of keys and
+    /// `(rank_mask + 1) * runs` actions, each pointing at `lines` lines (twice that for
+    /// `ALPHA_OTHER`). Its offsets must be in the log for `rounds` entries.
     #[inline(always)]
     pub unsafe fn play(self, simd: InstructionSet, runs: usize) {
         match runs {
