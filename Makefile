@@ -16,7 +16,7 @@ PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --dist worksteal
 TOGETHER := $(MAKE) --no-print-directory -j3 PYTHON="$(PYTHON)"
 unexport MAKEFLAGS MFLAGS
 
-.PHONY: demo test rust-test quick lint bench notebooks wheel develop
+.PHONY: demo test rust-test quick lint types bench notebooks wheel develop
 
 demo:
 	$(TOGETHER) .venv/demo develop
@@ -32,11 +32,13 @@ rust-test:
 quick: .venv/test develop
 	$(PYTEST) -m "not slow"
 
-lint: .venv/test
+lint: .venv/test types
 	cargo fmt --all --check
 	cargo clippy --locked --workspace --all-targets -- -D warnings
 	$(BIN)/ruff format --check
 	$(BIN)/ruff check
+
+types: .venv/test
 	$(BIN)/mypy
 
 bench: .venv/bench develop
@@ -66,7 +68,8 @@ develop: .venv/uv
 	touch $@
 
 # The first import compiles bytecode and lists fonts, which can be done during the build.
-.venv/demo .venv/test: WARM_UP := import matplotlib.pyplot
+.venv/demo: WARM_UP := import matplotlib.pyplot
+.venv/test: WARM_UP := import hypothesis, matplotlib.pyplot, nashpy, nbclient, pandas, quantecon
 
 # One stamp for each dependency group in pyproject.toml.
 .venv/demo .venv/test .venv/bench .venv/wheel: pyproject.toml .venv/uv
