@@ -1,4 +1,4 @@
-"""Well-known zero-sum games: float64 matrices of the row player's payoffs, and poker trees."""
+"""Well-known games: float64 matrices of the row player's payoffs, poker trees, and Shapley's."""
 
 import itertools
 import math
@@ -7,10 +7,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from fictplay._base.arrays import real_array
+from fictplay._base.hints import hinting
 from fictplay._base.options import real_number, whole_number
 from fictplay._base.pieces import pieces
 from fictplay._base.types import Floats, Seed
 from fictplay._core import require_memory
+from fictplay._game.game import Game
 from fictplay._game.tree.game_tree import GameTree
 from fictplay._game.tree.poker import Poker
 from fictplay._spec.settings import read_seed
@@ -23,6 +25,7 @@ __all__ = [
     "matching_pennies",
     "random_uniform",
     "rock_paper_scissors",
+    "shapley",
 ]
 
 
@@ -63,6 +66,7 @@ def rock_paper_scissors(
     return payoffs
 
 
+@hinting
 def random_uniform(m: int, n: int | None = None, *, rng: Seed = None) -> Floats:
     """An (m, n) matrix, square by default, of independent uniform entries in [0, 1)."""
     m = whole_number("m", m, 1)
@@ -101,6 +105,16 @@ def blotto(soldiers: int, fields: int) -> Floats:
             lead[rows, columns] += np.sign(sent[rows, None] - sent[columns])
         np.sign(lead[rows, columns], out=lead[rows, columns])
     return lead
+
+
+def shapley() -> Game:
+    """Shapley's general-sum game, in which FP's averages circle for ever.
+
+    Row earns 1 if column's action is the next after its own, and column if row's is. The only
+    equilibrium is uniform.
+    """
+    payoffs = np.roll(np.eye(3), 1, axis=1)
+    return Game(payoffs, col_payoffs=payoffs.T)
 
 
 def kuhn_poker() -> GameTree:

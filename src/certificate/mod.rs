@@ -4,6 +4,7 @@
 //! Plain products single out the actions that may be best responses, and only those are summed with
 //! care. Every rounding is outwards.
 
+pub mod general_sum;
 mod opponent;
 pub(crate) mod small;
 mod sparse;

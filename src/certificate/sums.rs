@@ -55,13 +55,27 @@ impl Sum {
         self.slack += if is_tiny { LEAST } else { 0.0 };
     }
 
+    /// Adds another sum times a `factor`.
+    pub fn add_multiple(&mut self, other: Self, factor: f64) {
+        self.add_product(other.head, factor);
+        self.add_product(other.tail, factor);
+        self.widen(other.slack * factor.abs());
+    }
+
+    /// Adds the product of two sums.
+    pub fn add_times(&mut self, first: Self, second: Self) {
+        self.add_multiple(first, second.head);
+        self.add_multiple(first, second.tail);
+        self.widen(second.slack * (first.head.abs() + first.tail.abs() + first.slack));
+    }
+
     /// Allows for the true sum being off by `slack` more.
     #[inline(always)]
     pub fn widen(&mut self, slack: f64) {
         self.slack += slack;
     }
 
-    fn ceiling(self) -> Pair {
+    pub fn ceiling(self) -> Pair {
         // Twice the slack covers the rounding in adding it up.
         let [tail, lost] = two_sum(self.tail, 2.0 * self.slack);
         let pair = two_sum(self.head, if lost > 0.0 { tail.next_up() } else { tail });

@@ -16,6 +16,8 @@ pub fn fields([m, n]: [usize; 2], wanted: &[&str]) -> Vec<Field> {
         ("peak", Field::float("peak_regret", None)),
         ("strategies", Field::float("row_averages", Some(m))),
         ("strategies", Field::float("col_averages", Some(n))),
+        ("iterates", Field::float("row_iterates", Some(m))),
+        ("iterates", Field::float("col_iterates", Some(n))),
         ("value_bounds", Field::float("value_bounds", Some(2))),
     ];
     let chosen = all.into_iter().filter(|(kind, _)| wanted.contains(kind));
@@ -39,6 +41,7 @@ pub struct Traces<'a> {
     pub player_regret: [Trace<'a, f64>; 2],
     pub peak: Trace<'a, f64>,
     pub averages: [Trace<'a, f64>; 2],
+    pub iterates: [Trace<'a, f64>; 2],
     /// The interval that the averages prove for the game's value. Only checkpoints have it.
     pub value_bounds: Trace<'a, f64>,
 }
@@ -54,12 +57,14 @@ impl<'a> Traces<'a> {
             player_regret: [views.take("row_regret"), views.take("col_regret")],
             peak: views.take("peak_regret"),
             averages: [views.take("row_averages"), views.take("col_averages")],
+            iterates: [views.take("row_iterates"), views.take("col_iterates")],
             value_bounds: views.take("value_bounds"),
         }
     }
 
     pub fn keeps_vectors(&self) -> bool {
-        self.duals.iter().chain(&self.averages).any(Trace::is_kept)
+        let vectors = [&self.duals, &self.averages, &self.iterates];
+        vectors.into_iter().flatten().any(Trace::is_kept)
     }
 
     pub fn keeps_players(&self) -> bool {

@@ -8,7 +8,7 @@ use super::fraction::Fractions;
 use super::optimism::Optimism;
 use super::resolution::Resolution;
 use super::units::{Reading, Units};
-use super::{exponent, to_float, two_to};
+use super::{exponent, gcd, to_float, two_to};
 use crate::base::{Result, Threads};
 use crate::simd::InstructionSet;
 
@@ -22,8 +22,8 @@ pub struct Grid {
     pub unit: f64,
     pub divisor: f64,
     pub largest_payoff: f64,
-    /// α as this grid can apply it.
-    pub optimism: Optimism,
+    /// Each side's α, as this grid can apply it.
+    pub optimism: [Optimism; 2],
     /// Whether it took no more than the rules that every version has had. If so, a run that an
     /// earlier version saved need not be played again to be believed.
     pub is_plain: bool,
@@ -33,7 +33,7 @@ impl Grid {
     /// It comes with the way to put the payoffs on it.
     pub fn new(
         payoffs: Cells,
-        (optimism, simd): (Optimism, InstructionSet),
+        (optimism, simd): ([Optimism; 2], InstructionSet),
         threads: &mut Threads,
     ) -> Result<(Self, Units)> {
         let extremes = payoffs.extremes(simd, threads)?;
@@ -41,7 +41,7 @@ impl Grid {
         let largest_payoff = ends[1].max(-ends[0]);
         let fractions = exact_reading(payoffs, extremes, threads.host)?;
         let exact = fractions.is_some();
-        let resolution = match exact && optimism.is_exact() {
+        let resolution = match exact && optimism.iter().all(|alpha| alpha.is_exact()) {
             true => Resolution::default(),
             false => Resolution::of(payoffs, ends, simd, threads.host)?,
         };
@@ -67,7 +67,8 @@ impl Grid {
         let shift = reading.shift();
         let mut units = Units::new(reading, payoffs, ends, threads.host)?;
         let [low, high] = units.ends;
-        let (fitted, refinement) = optimism.fit(high - low, exact, resolution.extra_bits)?;
+        let (fitted, refinement) =
+            Optimism::fit_both(optimism, high - low, (exact, resolution.extra_bits))?;
         units.refine(refinement);
         // A power of two comes out of all three, or units of huge payoffs would overflow.
         let spare = match largest_payoff > two_to(100) {
@@ -88,9 +89,26 @@ impl Grid {
             is_plain: is_plain
                 && !is_faint
                 && resolution.extra_bits == 0
-                && optimism.is_plain(fitted),
+                && (0..2).all(|side| optimism[side].is_plain(fitted[side])),
         };
         Ok((grid, units))
+    }
+
+    /// Gives two rational grids one divisor, so that a sum over both can be correctly rounded.
+    pub fn share_divisor(both: [&mut Self; 2]) {
+        let is_simple = |grid: &&mut Self| grid.is_rational && grid.divisor.fract() == 0.0;
+        let [first, second] = [both[0].divisor, both[1].divisor];
+        if both.iter().all(is_simple)
+            && first * second < two_to(53)
+            && both.iter().all(|grid| grid.largest_payoff < two_to(53))
+        {
+            let common = first * second / to_float(gcd(first as i128, second as i128));
+            for grid in both {
+                let factor = common / grid.divisor;
+                (grid.unit, grid.origin) = (grid.unit * factor, grid.origin * factor);
+                grid.divisor = common;
+            }
+        }
     }
 
     /// Whether units stand for the payoffs exactly, rather than for rounded ones.

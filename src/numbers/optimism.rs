@@ -26,6 +26,13 @@ pub struct Optimism {
 }
 
 impl Optimism {
+    pub const NONE: Self = Self {
+        alpha: 0.0,
+        numerator: 0,
+        denominator: 1,
+        is_exact: true,
+    };
+
     pub fn new(alpha: f64) -> Result<Self> {
         if !(0.0..=MAX_OPTIMISM).contains(&alpha) {
             return invalid(format!("optimism must be from 0 to 1e6, not {alpha}"));
@@ -82,6 +89,29 @@ impl Optimism {
 
     pub(crate) fn ceiling(self) -> i128 {
         Integer::div_ceil(&self.numerator, &self.denominator)
+    }
+
+    /// [`Self::fit`] for both sides, with a step that is fine enough for either.
+    pub(crate) fn fit_both(
+        both: [Self; 2],
+        range: i128,
+        (exact_game, extra_bits): (bool, u32),
+    ) -> Result<([Self; 2], i128)> {
+        let (row, parts) = both[0].fit(range, exact_game, extra_bits)?;
+        if both[0] == both[1] {
+            return Ok(([row; 2], parts));
+        }
+        let (column, others) = both[1].fit(range, exact_game, extra_bits)?;
+        let common = (parts / parts.gcd(&others)).checked_mul(others);
+        let fits =
+            |&parts: &i128| parts.saturating_mul(range.max(1)) <= MAX_EXACT_DENOMINATOR << MAX_BITS;
+        match common.filter(fits) {
+            Some(parts) => Ok(([row, column], parts)),
+            None => invalid(
+                "the two values of optimism need too many digits together, on payoffs that span so \
+                 many orders of magnitude; use simpler fractions, or soften the extreme entries",
+            ),
+        }
     }
 
     /// α for a grid of `range` steps, and how finely to divide a step so that [`Self::times`]

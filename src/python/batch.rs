@@ -134,9 +134,14 @@ impl Batch {
     fn new(request: Request) -> PyResult<Self> {
         let (settings, shape) = (&request.settings, request.payoffs.shape());
         match &request.payoffs {
-            Games::Stack(stack) => {
+            kind @ (Games::Stack(stack) | Games::GeneralSum { both: stack }) => {
                 let games = (&matrices(stack)?[..], &request);
-                let batch = with_engine!(settings, shape, |engine| start(engine, games, |all| all));
+                let batch = match kind {
+                    Games::Stack(_) => {
+                        with_engine!(settings, shape, |engine| start(engine, games, |all| all))
+                    }
+                    _ => start(settings.general_sum(shape)?, games, |all| all),
+                };
                 let stack = Some(Bound::clone(stack).unbind());
                 batch.map(|batch| Self { stack, ..batch })
             }

@@ -1,7 +1,9 @@
 //! The binding for certificates.
 
 use fictplay::base::{Result, Threads, max_threads, memory};
-use fictplay::certificate::{Certificate, Claim, certify_all, certify_all_sparse, tree};
+use fictplay::certificate::{
+    Certificate, Claim, certify_all, certify_all_sparse, general_sum, tree,
+};
 use numpy::{PyReadonlyArray2, PyReadwriteArray2};
 use pyo3::prelude::*;
 
@@ -11,7 +13,8 @@ use crate::host::{OrRaise, attend, instruction_set};
 
 /// Writes each job's bounds and gap to a row of `out`. The strategies' rows repeat over the jobs.
 ///
-/// Unless `is_exact` is `None`, `out` comes with what a simulation claims.
+/// Unless `is_exact` is `None`, `out` comes with what a simulation claims. A general-sum game has no
+/// bounds.
 #[pyfunction]
 pub fn certify(
     payoffs: Games,
@@ -43,6 +46,10 @@ pub fn certify(
         Games::Stack(stack) => {
             let games = matrices(stack)?;
             on_all_threads(&mut |threads| certify_all(&games, job, out, simd, threads))
+        }
+        Games::GeneralSum { both } => {
+            let (games, pair) = (matrices(both)?, |number| job(number, [0.0; 3]).0);
+            on_all_threads(&mut |threads| general_sum::gaps(&games, pair, out, simd, threads))
         }
         Games::Sparse(matrix) => {
             let matrix = matrix.read()?;

@@ -29,6 +29,11 @@ pub fn find_cycle(
             };
             attend(py, [None, None], |host| search.find(max_rounds, host))?
         }
+        Games::GeneralSum { .. } => {
+            return Err(pyo3::exceptions::PyValueError::new_err(
+                "payoffs must be zero-sum",
+            ));
+        }
         Games::Sparse(matrix) => {
             let search = Search {
                 engine: settings.sparse(matrix)?,

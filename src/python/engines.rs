@@ -17,11 +17,17 @@ use crate::host::{OrRaise, instruction_set};
 /// What a saved result holds in place of its tiebreak function.
 const LOST_CALLABLE: &str = "callable";
 
+#[derive(FromPyObject)]
+enum Alpha {
+    Shared(f64),
+    BySide([f64; 2]),
+}
+
 /// The attributes of Python's `Settings` that decide play. Python has checked them.
 #[derive(FromPyObject)]
 pub struct Settings<'py> {
     algorithm: String,
-    optimism: f64,
+    optimism: Alpha,
     tiebreak: Bound<'py, PyAny>,
     regularizer: Option<String>,
     step_size: Option<f64>,
@@ -30,6 +36,13 @@ pub struct Settings<'py> {
 impl Settings<'_> {
     fn clock(&self) -> Clock {
         [Clock::Simultaneous, Clock::Alternating][usize::from(self.algorithm == "afp")]
+    }
+
+    fn optimism(&self) -> [f64; 2] {
+        match self.optimism {
+            Alpha::Shared(alpha) => [alpha; 2],
+            Alpha::BySide(pair) => pair,
+        }
     }
 
     fn rules(&self) -> PyResult<Rules> {
@@ -44,12 +57,24 @@ impl Settings<'_> {
             }
             _ => Tiebreak::Host,
         };
-        Rules::new(self.clock(), self.optimism, tiebreak).or_raise()
+        let rules = Rules::by_side(self.clock(), self.optimism(), tiebreak).or_raise()?;
+        Ok(if self.algorithm == "anticipatory" {
+            rules.anticipating()
+        } else {
+            rules
+        })
     }
 
     pub fn dense(&self, shape: [usize; 2]) -> PyResult<Dense> {
         let simd = instruction_set(self.tiebreak.py())?;
         Ok(Dense::new(shape, self.rules()?, simd))
+    }
+
+    pub fn general_sum(&self, shape: [usize; 2]) -> PyResult<Dense> {
+        Ok(Dense {
+            is_general_sum: true,
+            ..self.dense(shape)?
+        })
     }
 
     pub fn sparse(&self, matrix: &PySparse) -> PyResult<Sparse> {
@@ -79,7 +104,7 @@ impl Settings<'_> {
         };
         let rules = ftrl::Rules {
             clock: self.clock(),
-            optimism: self.optimism,
+            optimism: self.optimism(),
             regularizer,
             step_size,
         };
@@ -130,6 +155,9 @@ impl Needs {
             Outline::Shape(shape) => dense(shape)?,
             Outline::Games(Games::Tree(tree)) => settings.tree(&tree)?.needs(),
             Outline::Games(Games::Sparse(matrix)) => settings.sparse(&matrix)?.needs(),
+            Outline::Games(games @ Games::GeneralSum { .. }) => {
+                settings.general_sum(games.shape())?.needs()
+            }
             Outline::Games(games) => dense(games.shape())?,
         };
         Ok(Self { needs, keep })

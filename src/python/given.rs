@@ -11,6 +11,10 @@ use crate::host::{OrRaise, attend};
 #[derive(FromPyObject)]
 pub enum Games<'py> {
     Stack(PyReadonlyArray3<'py, f64>),
+    /// Each game has the row player's rows, and then the column player's.
+    GeneralSum {
+        both: PyReadonlyArray3<'py, f64>,
+    },
     Sparse(PySparse<'py>),
     Tree(PyTree<'py>),
 }
@@ -20,6 +24,7 @@ impl Games<'_> {
     pub fn shape(&self) -> [usize; 2] {
         match self {
             Self::Stack(stack) => [1, 2].map(|axis| stack.shape()[axis]),
+            Self::GeneralSum { both } => [both.shape()[1] / 2, both.shape()[2]],
             Self::Sparse(matrix) => matrix.shape,
             Self::Tree(tree) => tree.matrix.shape,
         }

@@ -51,7 +51,7 @@ pub fn is_plain(payoffs: PyReadonlyArray3<f64>, optimism: f64) -> PyResult<bool>
     let (games, columns) = (matrices(&payoffs)?, payoffs.shape()[2]);
     let simd = instruction_set(payoffs.py())?;
     attend(payoffs.py(), [None, None], |host| {
-        let optimism = Optimism::new(optimism)?;
+        let optimism = [Optimism::new(optimism)?; 2];
         games.iter().try_fold(true, |all, game| {
             host.poll(0)?;
             Ok(all

@@ -1,19 +1,26 @@
 //! The `update_rule`, and all of a run on a matrix, dense or sparse, but its ordinary rounds.
 //!
-//! The `state` holds exact totals, to which an `offset` adds the mixed starts. The engines advance
-//! those, `observe` turns them into floats, and a `watch` looks for a cycle.
+//! The `state` holds exact totals, to which an `offset` adds the mixed starts. After the `opening` the engines advance
+//! those, `observe` turns them into floats, and a `watch` looks for a cycle. In a `general_sum`
+//! game each side has its own units and earnings.
 
+mod general_sum;
 mod observe;
 mod offset;
+mod opening;
 mod saved;
 mod state;
 mod update_rule;
 mod watch;
 
+pub(crate) use general_sum::GeneralSum;
 pub(crate) use observe::{Leaders, Total};
 pub(crate) use offset::Offset;
 pub(crate) use saved::{save, state_fields};
 pub(crate) use state::State;
 pub use state::{Path, Run};
-pub(crate) use update_rule::{ALPHA_0, ALPHA_1, ALPHA_OTHER, score, update};
+pub use update_rule::GUESS;
+pub(crate) use update_rule::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, UNEQUAL, score, update, with_alpha,
+};
 pub(crate) use watch::Prices;

@@ -45,9 +45,11 @@ impl<G: Matrix> Run<G> {
         let value = self.fixed[side].values(terms);
         let total = |(action, gain)| value(action).plus_whole(gain);
         let totals = gained.enumerate().map(total);
-        self.scale.split(side, totals.max().unwrap_or_default())
+        self.scale_of(side)
+            .split(side, totals.max().unwrap_or_default())
     }
 
+    /// In a zero-sum game.
     #[inline]
     pub(crate) fn sum_of(&self, [row, column]: [Total; 2], imbalance: f64) -> f64 {
         (self.scale).difference(to_float(row.0 + column.0), row.1 + column.1, imbalance)
@@ -78,17 +80,36 @@ impl<G: Matrix> Run<G> {
 
     /// The total regret of the rounds played.
     pub(crate) fn regret(&self) -> f64 {
-        self.sum_of(self.best_in_hindsight(), 0.0)
+        self.regret_of(self.best_in_hindsight())
+    }
+
+    #[inline]
+    fn regret_of(&self, best: [Total; 2]) -> f64 {
+        match &self.general_sum {
+            Some(general) => general.regret(best, self.state.earned),
+            None => self.sum_of(best, 0.0),
+        }
+    }
+
+    #[inline]
+    fn energy_of(&self, leaders: [Total; 2], round: u64) -> f64 {
+        match &self.general_sum {
+            Some(general) => general.energy(
+                leaders,
+                [0, 1].map(|side| self.rules.clock.rounds_in_dual(side, round)),
+            ),
+            None => self.sum_of(leaders, self.imbalance(round)),
+        }
     }
 
     /// The energy at the next round.
     pub(crate) fn energy(&self) -> f64 {
         let State { round, gained, .. } = &self.state;
         let leader = |side: usize| self.dual_leader(side, *round, gained[side].iter().copied());
-        self.sum_of([leader(0), leader(1)], self.imbalance(*round))
+        self.energy_of([leader(0), leader(1)], *round)
     }
 
-    /// One side's regret, from its best total in hindsight and the row player's `earned` units.
+    /// One side's regret in a zero-sum game, from its best total in hindsight and the row player's `earned` units.
     #[inline]
     pub(crate) fn player_regret(&self, side: usize, best: Total, earned: i128) -> f64 {
         let (whole, fraction) = match side {
@@ -102,15 +123,22 @@ impl<G: Matrix> Run<G> {
     #[inline]
     pub(crate) fn write(&self, leaders: &Leaders, out: &mut Traces, run: usize, column: usize) {
         let (state, best) = (&self.state, leaders.in_hindsight);
-        let energy = || self.sum_of(leaders.duals, self.imbalance(state.round - 1));
-        out.regret.set(run, column, || self.sum_of(best, 0.0));
+        let energy = || self.energy_of(leaders.duals, state.round - 1);
+        out.regret.set(run, column, || self.regret_of(best));
         out.energy.set(run, column, energy);
         out.peak.set(run, column, || state.peak);
         for side in 0..2 {
             let (size, best) = (self.game.shape()[side], best[side]);
             out.actions[side].set(run, column, || state.last[side].map_or(-1, |k| k as i64));
-            out.player_regret[side]
-                .set(run, column, || self.player_regret(side, best, state.earned));
+            out.player_regret[side].set(run, column, || match &self.general_sum {
+                Some(general) => general.player_regret(side, (best.0 - state.earned[side], best.1)),
+                None => self.player_regret(side, best, state.earned[0]),
+            });
+            let start = &self.starts[side];
+            out.iterates[side].fill(run, column, size, |action| match state.last[side] {
+                Some(last) => (action == last).into(),
+                None => start.weights[action] as f64 / start.total as f64,
+            });
             if let Some(cells) = out.duals[side].cells(run, column, size) {
                 self.write_dual(side, cells);
             }
@@ -120,7 +148,10 @@ impl<G: Matrix> Run<G> {
         }
         if let Some(cells) = out.value_bounds.cells(run, column, 2) {
             let rounds = self.counted_rounds();
-            let mean = |side: usize| self.scale.total(side, best[side], rounds, rounds.max(1));
+            let mean = |side: usize| {
+                self.scale_of(side)
+                    .total(side, best[side], rounds, rounds.max(1))
+            };
             cells.copy_from_slice(&[0.0 - mean(1), mean(0)]);
         }
     }
@@ -137,14 +168,16 @@ impl<G: Matrix> Run<G> {
         );
         for (action, (cell, gained)) in cells.iter_mut().zip(&self.state.gained[side]).enumerate() {
             let (whole, fraction) = match &early {
-                Some(value) => self.scale.split(side, value(action)),
+                Some(value) => self.scale_of(side).split(side, value(action)),
                 None => (
                     offset.whole[action],
                     offset.fraction[offset.rank[action] as usize],
                 ),
             };
             let latest = last.map_or(0, |last| self.game.gain(side, action, last));
-            *cell = (self.scale).total(side, (whole + gained - latest, fraction), rounds, 1);
+            *cell = self
+                .scale_of(side)
+                .total(side, (whole + gained - latest, fraction), rounds, 1);
         }
     }
 

@@ -6,7 +6,7 @@
 use crate::base::{
     Host, Pace, PerAction, Result, invalid, memory, try_per_action, zero_per_action,
 };
-use crate::numbers::{Fractions, Grid, MixedNumber, Weights, nearest, to_float, two_to};
+use crate::numbers::{Fractions, Grid, MixedNumber, Optimism, Weights, nearest, to_float, two_to};
 use crate::space::{Matrix, Tiebreak};
 
 const DUAL_INIT_BITS: u32 = 40;
@@ -30,7 +30,7 @@ pub struct FixedTerms {
     start: PerAction<MixedNumber>,
     /// The first best response looks ahead by α times `start`. That is one more round if α is 1,
     looks_ahead: bool,
-    /// and this if it is neither 0 nor 1.
+    /// and this if it is neither 0 nor 1, or once anticipatory play has made its guess.
     start_bonus: Vec<MixedNumber>,
     dual_init: Vec<MixedNumber>,
 }
@@ -41,7 +41,7 @@ impl FixedTerms {
         game: &impl Matrix,
         side: usize,
         opponent: Option<&Weights>,
-        dual_init: Option<&[f64]>,
+        (dual_init, anticipates): (Option<&[f64]>, bool),
         host: &mut dyn Host,
     ) -> Result<Self> {
         let start_denominator = opponent.map_or(1, |mix| mix.total.into());
@@ -49,14 +49,19 @@ impl FixedTerms {
             Some(mix) => game.mixed_gains(side, mix, host)?,
             None => PerAction::new(),
         };
-        let optimism = game.grid().optimism;
+        let grid = game.grid_of(side);
+        let optimism = if anticipates {
+            Optimism::NONE
+        } else {
+            grid.optimism[side]
+        };
         let bonus = |&gain: &MixedNumber| optimism.times_mixed(gain, start_denominator);
         let mut start_bonus = Vec::new();
         if optimism.is_scaled() {
             start_bonus = Pace::new(host).collect(start.len(), |action| bonus(&start[action]))?;
         }
         let (mut dual_init, dual_denominator) = match dual_init {
-            Some(dual) => in_units(dual, game.grid(), host)?,
+            Some(dual) => in_units(dual, grid, host)?,
             None => (Vec::new(), 1),
         };
         let mut pace = Pace::new(host);
@@ -74,7 +79,7 @@ impl FixedTerms {
         Ok(Self {
             side,
             actions: game.shape()[side],
-            bias: i128::from(!game.grid().is_exact()) * (denominator / 2),
+            bias: i128::from(!grid.is_exact()) * (denominator / 2),
             denominator,
             start,
             looks_ahead: optimism.is_one(),
@@ -85,6 +90,13 @@ impl FixedTerms {
 
     pub fn has_dual_init(&self) -> bool {
         !self.dual_init.is_empty()
+    }
+
+    /// Makes the first best response look ahead by so many units for each action.
+    pub fn anticipate(&mut self, bonus: impl Fn(usize) -> i128, pace: &mut Pace) -> Result<()> {
+        let bonus = |action| MixedNumber::default().plus_whole(bonus(action));
+        self.start_bonus = pace.collect(self.actions, bonus)?;
+        Ok(())
     }
 
     /// Frees the terms, once the offsets serve for every round that can still be observed.
@@ -251,16 +263,15 @@ impl Scale {
 
     /// A sum of `rounds` of `side`'s payoffs, divided by `count`.
     #[inline]
-    pub fn total(
-        &self,
-        side: usize,
-        (whole, fraction): (i128, f64),
-        rounds: u64,
-        count: u64,
-    ) -> f64 {
+    pub fn total(&self, side: usize, total: (i128, f64), rounds: u64, count: u64) -> f64 {
+        self.total_numerator(side, total, rounds) / (self.divisor * count as f64)
+    }
+
+    #[inline(always)]
+    pub fn total_numerator(&self, side: usize, (whole, fraction): (i128, f64), rounds: u64) -> f64 {
         let units = self.in_parts(to_float(whole), fraction);
         let origin = if side == 0 { self.origin } else { -self.origin };
-        (units * self.unit + origin * rounds as f64) / (self.divisor * count as f64)
+        units * self.unit + origin * rounds as i64 as f64
     }
 }
 

@@ -3,25 +3,37 @@
 use super::state::Run;
 use crate::driver::{Field, Views};
 
-pub fn state_fields([m, n]: [usize; 2]) -> Vec<Field> {
-    vec![
+/// By side: the units earned, as a high and a low half, and the rest of the opening's payoff. Only
+/// a general-sum game has the column's.
+pub(super) const EARNINGS: [[&str; 2]; 2] = [
+    ["earned", "opening_payoff"],
+    ["col_earned", "col_opening_payoff"],
+];
+
+pub fn state_fields([m, n]: [usize; 2], is_general_sum: bool) -> Vec<Field> {
+    let mut fields = vec![
         Field::integer("row_counts", Some(m)),
         Field::integer("col_counts", Some(n)),
-        // The high and the low half.
-        Field::integer("earned", Some(2)),
-        Field::float("opening_payoff", None),
-    ]
+    ];
+    for &[earned, opening] in &EARNINGS[..1 + usize::from(is_general_sum)] {
+        fields.extend([Field::integer(earned, Some(2)), Field::float(opening, None)]);
+    }
+    fields
 }
 
 /// Writes the [`state_fields`] of each run to its row.
 pub fn save<G>(runs: &[Run<G>], out: &mut Views) {
-    let mut counts = [out.take("row_counts"), out.take("col_counts")];
-    let (mut earned, mut opening_payoff) = (out.take("earned"), out.take("opening_payoff"));
-    for (row, run) in runs.iter().enumerate() {
-        for (out, counts) in counts.iter_mut().zip(&run.state.counts) {
-            out.fill(row, 0, counts.len(), |action| counts[action] as i64);
+    for (side, [earned, opening]) in EARNINGS.into_iter().enumerate() {
+        let mut counts = out.take(["row_counts", "col_counts"][side]);
+        let (mut earned, mut opening) = (out.take(earned), out.take(opening));
+        for (row, run) in runs.iter().enumerate() {
+            let (state, general) = (&run.state, run.general_sum.as_ref());
+            let plays = &state.counts[side];
+            counts.fill(row, 0, plays.len(), |action| plays[action] as i64);
+            earned.fill(row, 0, 2, |k| (state.earned[side] >> [64, 0][k]) as i64);
+            opening.set(row, 0, || {
+                general.map_or(run.opening_payoff, |general| general.opening_payoffs[side])
+            });
         }
-        earned.fill(row, 0, 2, |k| (run.state.earned >> [64, 0][k]) as i64);
-        opening_payoff.set(row, 0, || run.opening_payoff);
     }
 }

@@ -1,15 +1,18 @@
-//! One run's exact state, and its opening rounds.
+//! One run's exact state, fresh or restored.
 
 use std::sync::Arc;
 
+use super::general_sum::GeneralSum;
 use super::offset::{FixedTerms, Offset, Scale, Terms};
+use super::saved::EARNINGS;
+use super::update_rule::GUESS;
 use super::watch::Watch;
 use crate::base::random::tie_choice;
 use crate::base::{
     Host, Pace, PerAction, Result, Worker, invalid, try_per_action, zero_per_action,
 };
 use crate::driver::Job;
-use crate::numbers::{Weights, to_float};
+use crate::numbers::Weights;
 use crate::space::{Matrix, Rules, Stretch, Tiebreak};
 
 /// A kernel or a short cut. Runs note which they took, so that a test can prove what it ran.
@@ -37,8 +40,9 @@ pub(crate) struct State {
     pub counts: [PerAction<u64>; 2],
     /// The latest pure plays.
     pub last: [Option<usize>; 2],
-    /// The row player's units from rounds in which both played pure. Kept up only on request.
-    pub earned: i128,
+    /// Each side's units from rounds in which both played pure. In a zero-sum game, only the row
+    /// player's are kept up, and only on request.
+    pub earned: [i128; 2],
     /// Kept up only on request.
     pub peak: f64,
     /// The energy at `round`. Kept up only while every round is logged.
@@ -66,7 +70,7 @@ impl State {
             }
         }
         if keeps_earned {
-            self.earned += i128::from(times) * period.earned;
+            self.earned[0] += i128::from(times) * period.earned;
         }
         Ok(())
     }
@@ -84,6 +88,8 @@ pub struct Run<G> {
     pub(crate) scale: Scale,
     /// The row player's payoff from the round with a mixed start, in the scale's parts.
     pub(crate) opening_payoff: f64,
+    /// Stands in for the last two in a general-sum game.
+    pub(crate) general_sum: Option<Box<GeneralSum>>,
     /// While vectors are recorded from a kernel's log: the state at the log's next entry.
     pub(crate) replay: Option<Box<State>>,
     pub(crate) starts: [Weights; 2],
@@ -117,16 +123,23 @@ impl<G: Matrix> Run<G> {
             Weights::of_many(job.strategies[1], host)?,
         ];
         Pace::new(host).step(shape[0] + shape[1])?;
-        let dual_init = |side: usize| job.dual_init.map(|pair| pair[side]);
+        let extras = |side: usize| (job.dual_init.map(|pair| pair[side]), rules.anticipates);
         let column_start = (!alternating).then_some(&starts[1]);
         let fixed = [
-            FixedTerms::new(game, 0, column_start, dual_init(0), host)?,
-            FixedTerms::new(game, 1, Some(&starts[0]), dual_init(1), host)?,
+            FixedTerms::new(game, 0, column_start, extras(0), host)?,
+            FixedTerms::new(game, 1, Some(&starts[0]), extras(1), host)?,
         ];
         let scale = Scale::new(game.grid(), &fixed);
+        let general_sum = game.column_grid().map(|grid| {
+            Box::new(GeneralSum {
+                scales: [scale, Scale::new(grid, &fixed)],
+                opening_payoffs: [0.0; 2],
+            })
+        });
         let mut pace = Pace::new(host);
         let mut offset = |side: usize, terms| {
-            Offset::new(&fixed[side], terms, rules.tiebreak, &scale, &mut pace)
+            let scale = general_sum.as_ref().map_or(&scale, |own| &own.scales[side]);
+            Offset::new(&fixed[side], terms, rules.tiebreak, scale, &mut pace)
         };
         let mut regret_offsets = [None, None];
         for side in 0..2 {
@@ -148,6 +161,7 @@ impl<G: Matrix> Run<G> {
             tie_key: job.tie_key,
             row: 0,
             watch: Watch::default(),
+            general_sum,
             scale,
             starts,
             fixed,
@@ -185,10 +199,15 @@ impl<G: Matrix> Run<G> {
         for side in 0..2 {
             state.gained[side] = game.gains(side, &state.counts[1 - side], host)?.into();
         }
-        let [high, low] = [0, 1].map(|half| integer("earned", half));
-        state.earned = i128::from(high) << 64 | i128::from(low as u64);
-        if state.earned.unsigned_abs() > game.bounds().hopeless_lag(round) as u128 {
-            return invalid("the saved payoff total does not fit the game and its rounds");
+        for (side, [earned, opening]) in EARNINGS.into_iter().enumerate() {
+            let [high, low] = [0, 1].map(|half| integer(earned, half));
+            state.earned[side] = i128::from(high) << 64 | i128::from(low as u64);
+            if state.earned[side].unsigned_abs() > game.bounds().hopeless_lag(round + 1) as u128 {
+                return invalid("the saved payoff total does not fit the game and its rounds");
+            }
+            if let Some(general) = &mut self.general_sum {
+                general.opening_payoffs[side] = float(opening);
+            }
         }
         state.peak = float("peak_regret");
         state.round = round + 1;
@@ -202,6 +221,11 @@ impl<G: Matrix> Run<G> {
         (self.regret_offsets[side].as_deref()).unwrap_or(&self.play_offsets[side])
     }
 
+    #[inline(always)]
+    pub(crate) fn scale_of(&self, side: usize) -> &Scale {
+        (self.general_sum.as_ref()).map_or(&self.scale, |general| &general.scales[side])
+    }
+
     pub(crate) fn note(&mut self, path: Path) {
         self.state.paths |= 1 << path as u8;
     }
@@ -210,46 +234,8 @@ impl<G: Matrix> Run<G> {
         self.state.paths & 1 << path as u8 != 0
     }
 
-    /// Plays one of the rounds that involve a mixed start.
-    pub(crate) fn play_opening_round(&mut self, worker: &mut Worker) -> Result<()> {
-        let gain = |run: &Self, side: usize, action: usize| {
-            let value = run.fixed[side].values(REGRET_TERMS)(action);
-            let (whole, fraction) = run.scale.split(side, value);
-            run.scale.in_parts(to_float(whole), fraction)
-        };
-        match (self.rules.is_alternating(), self.state.round) {
-            (false, 0) => {
-                let weights = self.starts[0].weights.iter().enumerate();
-                let sum: f64 = weights.map(|(k, &w)| w as f64 * gain(self, 0, k)).sum();
-                self.opening_payoff = sum / self.starts[0].total as f64;
-            }
-            (false, _) => {
-                let row = self.respond_to_start(0, worker)?;
-                let column = self.respond_to_start(1, worker)?;
-                self.state.earned = self.game.gain(0, row, column);
-            }
-            (true, 2) => {
-                let column = self.respond_to_start(1, worker)?;
-                self.opening_payoff = -gain(self, 1, column);
-            }
-            (true, _) => {}
-        }
-        self.state.round += 1;
-        Pace::new(worker).step(self.game.shape()[0] + self.game.shape()[1])
-    }
-
-    fn respond_to_start(&mut self, side: usize, worker: &mut Worker) -> Result<usize> {
-        let tied = self.fixed[side].first_choices(&mut Pace::new(worker))?;
-        let action = tied[self.break_tie(side, self.state.round, &tied, worker)?];
-        let state = &mut self.state;
-        state.last[side] = Some(action);
-        state.counts[side][action] += 1;
-        let opponent = 1 - side;
-        (self.game).add_feedback(opponent, action, 1, &mut state.gained[opponent]);
-        Ok(action)
-    }
-
-    /// The position in `tied`, which is in increasing order, of the action to play.
+    /// The position in `tied`, which is in increasing order, of the action to play. For a guess,
+    /// `round` has [`GUESS`] added.
     pub(crate) fn break_tie(
         &self,
         side: usize,
@@ -258,7 +244,7 @@ impl<G: Matrix> Run<G> {
         worker: &mut Worker,
     ) -> Result<usize> {
         match self.rules.tiebreak {
-            Tiebreak::Host if tied.len() > 1 => worker.break_tie(side, round, tied),
+            Tiebreak::Host if tied.len() > 1 => worker.break_tie(side, round % GUESS, tied),
             Tiebreak::Random => Ok(tie_choice(self.tie_key, side, round, tied.len())),
             Tiebreak::Reverse => Ok(tied.len() - 1),
             _ => Ok(0),

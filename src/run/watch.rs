@@ -18,6 +18,8 @@ pub struct Watch {
     spent: f64,
     stretch: Option<Box<Stretch>>,
     pub period: Option<Arc<Stretch>>,
+    /// Where the span that showed the period began, for whoever has more to check.
+    pub seen_from: Option<u64>,
 }
 
 /// What watching costs, in rounds of play.
@@ -86,7 +88,9 @@ impl Watch {
         }
         if let Some(mut stretch) = self.stretch.take().filter(|_| !had_ties) {
             match game.closes(&mut stretch, plays, host)? {
-                true => self.period = Some(stretch.into()),
+                true => {
+                    (self.period, self.seen_from) = (Some(stretch.into()), Some(self.span.start))
+                }
                 false => self.stretch = Some(stretch).filter(|_| rounds.end < self.span.end),
             }
         }

@@ -12,7 +12,8 @@ pub const SHORTEST_BLOCK: u64 = 8;
 
 #[derive(Debug, Clone, Copy)]
 pub struct Bounds {
-    /// The most that an action of each side gains in a round, and at least 0.
+    /// The most that an action of each side gains in a round, or one of the other side loses, and
+    /// at least 0.
     pub best_gain: [i128; 2],
     /// The most that one action gains on another in a round, and at least 1.
     pub range: i128,
@@ -33,9 +34,12 @@ impl Bounds {
     }
 
     /// Those of a whole game, unless not even the widest lanes could play it.
-    pub fn of(grid: &Grid, shape: [usize; 2]) -> Result<Self> {
+    /// `grids` are by side.
+    pub fn of([row, column]: [&Grid; 2], shape: [usize; 2]) -> Result<Self> {
         let shift = shape[0].max(shape[1]).next_power_of_two().ilog2().max(1);
-        let bounds = Self::new([grid.high, -grid.low], grid.optimism.ceiling(), shift);
+        let best_gain = [row.high.max(column.high), -row.low.min(column.low)];
+        let lookahead = row.optimism[0].ceiling().max(column.optimism[1].ceiling());
+        let bounds = Self::new(best_gain, lookahead, shift);
         if bounds.range >= 1 << 110 || !bounds.allows::<i128>(1) {
             return invalid(
                 "payoffs span too many orders of magnitude for a game of this size and \

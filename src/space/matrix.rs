@@ -8,7 +8,12 @@ use crate::numbers::{Grid, MixedNumber, Weights, to_float, two_to};
 /// Gains are in the grid's units.
 pub trait Matrix {
     fn shape(&self) -> [usize; 2];
+    /// That of the row player's payoffs.
     fn grid(&self) -> &Grid;
+    /// That of the column player's losses, if the game is general-sum.
+    fn column_grid(&self) -> Option<&Grid> {
+        None
+    }
     fn bounds(&self) -> &Bounds;
     /// What `side`'s action `own` gains against `opposing`.
     fn gain(&self, side: usize, own: usize, opposing: usize) -> i128;
@@ -31,15 +36,25 @@ pub trait Matrix {
         host: &mut dyn Host,
     ) -> Result<bool>;
 
+    #[inline(always)]
+    fn grid_of(&self, side: usize) -> &Grid {
+        (self.column_grid().filter(|_| side == 1)).unwrap_or(self.grid())
+    }
+
     /// Whether the integers stand for the payoffs and α exactly, with nothing rounded.
     fn is_exact(&self) -> bool {
-        self.grid().is_exact() && self.grid().optimism.is_exact()
+        (0..2).all(|side| {
+            self.grid_of(side).is_exact() && self.grid_of(side).optimism[side].is_exact()
+        })
     }
 
     /// Refuses a horizon at which totals could overflow.
     fn check_rounds(&self, rounds: u64) -> Result<()> {
         let integer_limit = two_to(124) / to_float(self.bounds().range);
-        let float_limit = f64::MAX / 4.0 / self.grid().largest_payoff;
+        // A general-sum game's sums over both sides and over earnings do not cancel.
+        let largest =
+            self.grid().largest_payoff + self.column_grid().map_or(0.0, |grid| grid.largest_payoff);
+        let float_limit = f64::MAX / 4.0 / largest;
         let limit = integer_limit.min(float_limit) - to_float(self.bounds().lookahead) - 2.0;
         if rounds > MAX_ROUNDS || rounds as f64 > limit {
             return invalid(format!(

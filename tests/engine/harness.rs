@@ -83,7 +83,9 @@ impl Dice {
         let duals = [0, 1, -2, 45].map(|value| Rational::new(value, 2));
         let case = |job: usize| Case {
             payoffs: games[job / runs].clone(),
-            optimism: Rational::new(optimism.0, optimism.1),
+            col_payoffs: None,
+            anticipates: false,
+            optimism: [Rational::new(optimism.0, optimism.1); 2],
             starts: shape.map(|size| self.start(size)),
             dual_init: shifted
                 .then(|| shape.map(|size| (0..size).map(|_| self.pick(&duals)).collect())),
@@ -127,7 +129,10 @@ pub fn play(
     machine: Machine,
 ) -> Played {
     let (first, shape) = (&cases[0], cases[0].starts.each_ref().map(Vec::len));
-    let cells = |case: &Case| case.payoffs.iter().flatten().copied().map(float).collect();
+    let cells = |case: &Case| {
+        let rows = case.payoffs.iter().chain(case.col_payoffs.iter().flatten());
+        rows.flatten().copied().map(float).collect()
+    };
     let games: Vec<Vec<f64>> = cases.iter().step_by(runs).map(cells).collect();
     let rows = |of: fn(&Case) -> &Vectors| {
         let cell = |side: usize, (job, k): (usize, usize)| float(of(&cases[job])[side][k]);
@@ -140,9 +145,15 @@ pub fn play(
         tie_keys: cases[..runs].iter().map(|case| case.tie_key).collect(),
     };
     let clock = [Clock::Simultaneous, Clock::Alternating][usize::from(first.alternating)];
-    let rules = Rules::new(clock, float(first.optimism), first.tiebreak).unwrap();
+    let rules = Rules::by_side(clock, first.optimism.map(float), first.tiebreak).unwrap();
+    let rules = if first.anticipates {
+        rules.anticipating()
+    } else {
+        rules
+    };
     let engine = Dense {
         kernels: machine.kernels,
+        is_general_sum: first.col_payoffs.is_some(),
         ..Dense::new(shape, rules, machine.simd)
     };
     let games = Vec::from_iter(games.iter().map(Vec::as_slice));

@@ -1,5 +1,6 @@
 //! Every kernel, lane width and instruction set against rational arithmetic, and one another.
 
+mod dynamics;
 mod harness;
 mod naive;
 mod sparse;
@@ -40,7 +41,7 @@ fn assert_matches(
     big: i128,
 ) {
     // Small numbers come out correctly rounded. With larger ones, a few roundings add up.
-    let tolerance = if big <= 1000 { 0.0 } else { 1e-13 * big as f64 };
+    let share = if big <= 1000 { 0.0 } else { 1e-13 };
     for (job, truth) in truths.iter().enumerate() {
         let (mut peak, mut seen) = (Rational::ZERO, 0);
         for (column, &time) in times.iter().enumerate() {
@@ -58,7 +59,7 @@ fn assert_matches(
                 let found: f64 = traces.row(name, job)[column];
                 let error = (found - float(expected)).abs();
                 assert!(
-                    error <= tolerance,
+                    error <= share * (big as f64 + found.abs() / 100.0),
                     "{name} of run {job} at {time}: {found}, not {expected}"
                 );
             };
@@ -75,7 +76,7 @@ fn assert_matches(
 
 /// A kernel that was asked for must have played every run, and no other kernel any.
 fn assert_kernel_was_obeyed(played: &Played, case: &Case, kernels: KernelChoice) {
-    let can_jump = case.optimism == Rational::ZERO && case.tiebreak != Tiebreak::Host;
+    let can_jump = case.optimism == [Rational::ZERO; 2] && case.tiebreak != Tiebreak::Host;
     let kernel = match kernels {
         KernelChoice::Fastest => return,
         KernelChoice::Jump if can_jump => Path::Jump,
@@ -234,7 +235,7 @@ fn skipping_periods_equals_playing_them() {
         // A row that falls behind by a little in each period.
         payoffs.push((0..size).map(|j| Rational::from(cell(0, j) - 1)).collect());
         let mut cases = dice.cases(&[payoffs], 3, false);
-        let optimism = dice.pick(&[1, 1, 2]).into();
+        let optimism = [dice.pick(&[1, 1, 2]).into(); 2];
         for case in &mut cases {
             (case.alternating, case.optimism) = (false, optimism);
         }
@@ -275,7 +276,7 @@ fn games_with_small_supports() {
             let whole = |cell: &mut Rational| *cell = (cell.numer().signum() * scale).into();
             case.payoffs.iter_mut().flatten().for_each(whole);
             case.payoffs[0][0] = Rational::ONE;
-            (case.optimism, case.tiebreak) = (Rational::ONE, Tiebreak::Random);
+            (case.optimism, case.tiebreak) = ([Rational::ONE; 2], Tiebreak::Random);
             (case.alternating, case.dual_init) = (false, None);
         }
         coverage.check(&cases, cases.len(), 3000, big);

@@ -2,6 +2,7 @@
 
 use fictplay::base::random::tie_choice;
 use fictplay::engines::dense::Tiebreak;
+use fictplay::run::GUESS;
 
 pub type Rational = num_rational::Ratio<i128>;
 pub type Vectors = [Vec<Rational>; 2];
@@ -9,8 +10,10 @@ pub type Vectors = [Vec<Rational>; 2];
 #[derive(Debug, Clone)]
 pub struct Case {
     pub payoffs: Vec<Vec<Rational>>,
+    pub col_payoffs: Option<Vec<Vec<Rational>>>,
     pub alternating: bool,
-    pub optimism: Rational,
+    pub anticipates: bool,
+    pub optimism: [Rational; 2],
     pub tiebreak: Tiebreak,
     pub starts: Vectors,
     pub dual_init: Option<Vectors>,
@@ -55,7 +58,9 @@ impl Case {
             .enumerate()
             .filter(|p| *p.1 > Rational::ZERO)
         {
-            (0..gains[1].len()).for_each(|j| gains[1][j] -= self.payoffs[i][j] * weight);
+            let payoff =
+                |j: usize| (self.col_payoffs.as_ref()).map_or(-self.payoffs[i][j], |own| own[i][j]);
+            (0..gains[1].len()).for_each(|j| gains[1][j] += payoff(j) * weight);
         }
         gains
     }
@@ -68,28 +73,34 @@ impl Case {
         let mut duals = self.dual_init.clone().unwrap_or(zeros.clone());
         let (mut totals, mut gains) = (zeros.clone(), zeros.clone());
         let (mut strategies, mut actions) = (self.starts.clone(), [-1; 2]);
-        let (mut earned, mut history) = (Rational::ZERO, Vec::new());
+        let (mut earned, mut history) = ([Rational::ZERO; 2], Vec::new());
         for t in 0..=rounds {
             let (energy, mut any_tie) = (best(&duals[0]) + best(&duals[1]), false);
             let moves = match self.alternating {
                 true => [t >= 3 && t % 2 == 1, t >= 2 && t % 2 == 0],
                 false => [t >= 1; 2],
             };
-            for side in (0..2).filter(|&side| moves[side]) {
-                let terms = duals[side].iter().zip(&gains[side]);
-                let scores: Vec<_> = terms.map(|(y, g)| y + self.optimism * g).collect();
-                let top = best(&scores);
+            let mut respond = |side: usize, scores: &[Rational], draw: u64| {
+                let top = best(scores);
                 let tied: Vec<_> = (0..scores.len()).filter(|&k| scores[k] == top).collect();
                 let action = tied[match self.tiebreak {
                     Tiebreak::Lexicographic => 0,
                     Tiebreak::Reverse => tied.len() - 1,
-                    Tiebreak::Random => tie_choice(self.tie_key, side, t, tied.len()),
+                    Tiebreak::Random => tie_choice(self.tie_key, side, draw, tied.len()),
                     Tiebreak::Host => host_choice(side, t, &tied),
                 }];
                 any_tie |= tied.len() > 1;
-                actions[side] = action as i64;
-                strategies[side] = zeros[side].clone();
-                strategies[side][action] = Rational::ONE;
+                let mut strategy = zeros[side].clone();
+                strategy[action] = Rational::ONE;
+                (action as i64, strategy)
+            };
+            if self.anticipates && t >= 1 {
+                gains = self.feedback(&[0, 1].map(|side| respond(side, &duals[side], t + GUESS).1));
+            }
+            for side in (0..2).filter(|&side| moves[side]) {
+                let terms = duals[side].iter().zip(&gains[side]);
+                let scores: Vec<_> = terms.map(|(y, g)| y + self.optimism[side] * g).collect();
+                (actions[side], strategies[side]) = respond(side, &scores, t);
             }
             gains = self.feedback(&strategies);
             if self.alternating && t == 1 {
@@ -98,15 +109,14 @@ impl Case {
                 for side in 0..2 {
                     add(&mut duals[side], &gains[side]);
                     add(&mut totals[side], &gains[side]);
+                    let terms = strategies[side].iter().zip(&gains[side]);
+                    earned[side] += terms.map(|(x, g)| x * g).sum::<Rational>();
                 }
-                earned += (strategies[0].iter().zip(&gains[0]))
-                    .map(|(x, g)| x * g)
-                    .sum::<Rational>();
             }
             history.push(Round {
                 actions,
                 energy,
-                regrets: [best(&totals[0]) - earned, best(&totals[1]) + earned],
+                regrets: [0, 1].map(|side| best(&totals[side]) - earned[side]),
                 tied: any_tie,
             });
         }

@@ -66,7 +66,7 @@ fn the_grid_is_that_of_the_dense_form() {
             Cells::Sparse(&game.sparse),
         ];
         let [dense, sparse] = forms.map(|cells| {
-            let play = (Optimism::new(optimism)?, widest());
+            let play = ([Optimism::new(optimism)?; 2], widest());
             let (grid, units) = Grid::new(cells, play, &mut Threads::of(&mut Unattended))?;
             kinds.insert((grid.is_exact(), grid.is_rational(), grid.is_plain));
             shifted += usize::from(game.sparse.has_zeros() && units.of(0.0) != 0);

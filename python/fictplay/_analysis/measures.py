@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from fictplay._base.arrays import real_array
 from fictplay._game.certificate import certify
-from fictplay._game.held import read_held
+from fictplay._game.held import read_any_sum
 from fictplay._spec.starts import read_strategies
 
 
@@ -24,8 +24,9 @@ def duality_gap(payoffs: Any, row: ArrayLike, col: ArrayLike) -> Any:
 
     `row` and `col` are mixed strategies, or plans on a `GameTree`, and the result is a float. With
     leading axes, such as a `Result`'s runs, it is an array. A stack goes with their first axis.
+    In a general-sum game this is the NashConv.
     """
-    matrix = read_held(payoffs, stack=True).matrix
+    matrix = read_any_sum(payoffs).matrix
     x, y = read_strategies("row", row, matrix, 0), read_strategies("col", col, matrix, 1)
     games = matrix.shape[:-2] + (1,) * (len(matrix.shape) - 2) * (max(x.ndim, y.ndim) - 2)
     shape = _broadcast(payoffs=games, row=x.shape[:-1], col=y.shape[:-1])

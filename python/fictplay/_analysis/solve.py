@@ -12,6 +12,7 @@ from fictplay._analysis.by_play import solve_by_play
 from fictplay._analysis.max_entropy import most_even
 from fictplay._analysis.solution import Solution
 from fictplay._analysis.warm_start import normalised, read_start
+from fictplay._base.hints import hinting
 from fictplay._base.options import choice, real_number, thread_count, whole_number
 from fictplay._base.pieces import pieces
 from fictplay._base.types import Floats, Labels
@@ -29,6 +30,7 @@ _ROUNDING = 1e-13
 _METHODS = np.array(method_names())
 
 
+@hinting
 def solve(
     payoffs: Any,
     *,
@@ -144,7 +146,9 @@ def _for_max_entropy(game: Held, ofp_only: bool) -> Floats:
             'select="max_entropy" needs an exact equilibrium, which method="ofp" does not give; '
             "leave method out"
         )
-    return to_dense(game, 'leave out select="max_entropy"') if isinstance(game, Sparse) else game
+    if isinstance(game, Sparse):
+        return to_dense(game, 'leave out select="max_entropy"')
+    return np.asarray(game)
 
 
 def _search(
@@ -196,7 +200,7 @@ def _half_range(game: Held) -> Any:
     if isinstance(game, Sparse):
         has_zero = len(game.values) < math.prod(game.shape)
         game = np.append(game.values, [0.0] * has_zero)[None]
-    return game.max(axis=(-2, -1)) / 2 - game.min(axis=(-2, -1)) / 2
+    return np.asarray(game).max(axis=(-2, -1)) / 2 - np.asarray(game).min(axis=(-2, -1)) / 2
 
 
 def _share(gap: Any, game: Held) -> Any:

@@ -28,7 +28,7 @@ def read_start(init: Any, game: HeldGame) -> tuple[Floats, Floats]:
         raise TypeError(
             f'init must be "uniform", a Solution or a pair (row, col), not {type(init).__name__}'
         )
-    row, col = read_init(init, game.matrix)
+    row, col = read_init(init, game.matrix, game[1:])
     if row is None or col is None or not {row.shape[:-1], col.shape[:-1]} <= {(), shape[:-2]}:
         each = f", or a ({shape[0]}, actions) array with one for each game" * (len(shape) == 3)
         raise ValueError(

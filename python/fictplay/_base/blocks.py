@@ -46,6 +46,12 @@ def unwrap(name: str, value: Any) -> Any:
     if type(value) is not np.ndarray:
         if column_names(value) is not None and not _is_table_of_lists(value):
             return value
+        if is_general_sum(value):
+            raise ValueError(
+                f"{name} is or holds a general-sum game, where a zero-sum one is needed; simulate, "
+                "sweep and duality_gap take general-sum games. To play the row player's payoffs "
+                "as a zero-sum game, pass np.asarray(game)"
+            )
         value = _dense(name, value.detach() if hasattr(value, "detach") else value)
         if hasattr(value, "detach"):
             try:
@@ -60,6 +66,11 @@ def unwrap(name: str, value: Any) -> Any:
     if value.dtype == object and value.size and _is_nested(value.flat[0]):
         return value.tolist() if value.ndim else unwrap(name, value.item())
     return value
+
+
+def is_general_sum(value: Any) -> bool:
+    """Whether it is a `Game` of which numpy would see only half."""
+    return getattr(value, "_col_payoffs", None) is not None
 
 
 def _is_nested(cell: Any) -> bool:

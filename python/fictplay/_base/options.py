@@ -1,6 +1,5 @@
 """Checks on scalar arguments, with errors that name the argument and the fix."""
 
-import difflib
 import math
 import numbers
 import reprlib
@@ -10,6 +9,7 @@ from typing import Any
 
 import numpy as np
 
+from fictplay._base.hints import closest
 from fictplay._core import max_threads
 
 
@@ -55,8 +55,8 @@ def choice(name: str, value: Any, options: Collection[str], also: str = "") -> s
     if text in options:
         return str(text)
     allowed = ", ".join(map(repr, options)) + (f", or {also}" if also else "")
-    close = difflib.get_close_matches(text or "", options, 1)
-    hint = f". Did you mean {close[0]!r}?" if close else ""
+    close = closest(text or "", options)
+    hint = f". Did you mean {close!r}?" if close else ""
     error = TypeError if text is None else ValueError
     raise error(f"{name} must be one of {allowed}, not {show(value)}{hint}")
 

@@ -59,7 +59,9 @@ def _refuse(row: NDArray[Any], col: NDArray[Any], mismatch: Mismatch) -> None:
         raise ValueError(
             f"the game is not constant-sum: {_describe(row, col, mismatch[0])} but "
             f"{_describe(row, col, mismatch[1])}; both players' payoffs must have the same sum in "
-            "every cell. To play one player's payoffs as a zero-sum game, give that matrix alone"
+            "every cell. To play it as it is, opt in with Game.general_sum(game), or for a "
+            "file read_game(path, general_sum=True). To play one player's payoffs as a zero-sum "
+            "game, give that matrix alone"
         )
 
 

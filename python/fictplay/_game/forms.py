@@ -1,4 +1,7 @@
-"""Sparse games and trees as the Rust core takes them. src/given/ checks what they promise."""
+"""General-sum games, sparse games and trees as the Rust core takes them.
+
+src/given/ checks what the last two promise.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -12,6 +15,26 @@ from fictplay._base.types import Floats
 Indices = NDArray[np.uint32]
 
 MAX_ACTIONS = 2**24
+
+
+@dataclass(frozen=True, eq=False)
+class GeneralSum:
+    """One game or a stack. `pairs` is (..., 2, m, n): the row player's payoffs, then column's."""
+
+    pairs: Floats
+
+    @property
+    def shape(self) -> tuple[int, ...]:
+        return (*self.pairs.shape[:-3], *self.pairs.shape[-2:])
+
+    @property
+    def both(self) -> Floats:
+        """A stack whose games each have the row player's rows, and then the column player's."""
+        *_, m, n = self.pairs.shape
+        return self.pairs.reshape(-1, 2 * m, n)
+
+    def __setstate__(self, state: dict[str, object]) -> None:
+        vars(self).update(realigned(state))
 
 
 @dataclass(frozen=True, eq=False)

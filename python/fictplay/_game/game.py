@@ -8,18 +8,26 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 
+from fictplay._base.arrays import real_array
 from fictplay._base.console import for_console
+from fictplay._base.options import show
 from fictplay._base.pieces import canonical_bytes
-from fictplay._game.payoffs import read_payoffs
+from fictplay._base.types import Floats
+from fictplay._game.lookalikes import is_pair
+from fictplay._game.payoffs import Payoffs, read_payoffs
+from fictplay._game.peers import action_labels, both_players
 
 
 @dataclass(frozen=True, init=False, repr=False)
 class Game:
-    """The row player's payoffs in a zero-sum game, with optional action labels.
+    """The row player's payoffs, with optional action labels.
 
-    A game is immutable. ``np.asarray(game)`` is a read-only float64 view of the payoffs and
-    ``np.array(game)`` is a writable copy. Games with the same payoffs and labels are equal.
-    Labels that are not given are those of `payoffs`, if it is a table or a game that has some.
+    The game is zero-sum, unless `col_payoffs` gives the column player a matrix of its own to
+    maximise. Both are indexed ``[row action, column action]``.
+
+    A game is immutable. ``np.asarray(game)`` is a read-only float64 view of the row player's
+    payoffs and ``np.array(game)`` is a writable copy. Games with the same payoffs and labels are
+    equal. Labels that are not given are those of `payoffs`, if it is a table or a game with some.
 
     Attributes:
         shape: The numbers of row and column actions.
@@ -32,6 +40,7 @@ class Game:
     col_labels: tuple[str, ...] | None
     # Bytes, because an array's read-only flag can be switched off and is lost in a pickle.
     _payoffs: bytes
+    _col_payoffs: bytes | None = None
 
     def __init__(
         self,
@@ -39,19 +48,51 @@ class Game:
         *,
         row_labels: Iterable[object] | None = None,
         col_labels: Iterable[object] | None = None,
+        col_payoffs: ArrayLike | None = None,
     ) -> None:
-        matrix, own_rows, own_cols = read_payoffs(payoffs)
+        if isinstance(payoffs, Game):
+            col_payoffs = payoffs.col_payoffs if col_payoffs is None else col_payoffs
+            row = Payoffs(np.asarray(payoffs), payoffs.row_labels, payoffs.col_labels)
+        else:
+            row = read_payoffs(payoffs)
+        if col_payoffs is not None:
+            row, own = _with_col_payoffs(row, col_payoffs)
+            object.__setattr__(self, "_col_payoffs", _as_bytes(own))
+        matrix, own_rows, own_cols = row
         row_labels = own_rows if row_labels is None else row_labels
         col_labels = own_cols if col_labels is None else col_labels
         rows, cols = matrix.shape
         object.__setattr__(self, "shape", (rows, cols))
         object.__setattr__(self, "row_labels", _checked_labels("row_labels", row_labels, rows))
         object.__setattr__(self, "col_labels", _checked_labels("col_labels", col_labels, cols))
-        # BytesIO hands over its buffer without a copy.
-        buffer = io.BytesIO()
-        for piece in canonical_bytes(matrix):
-            buffer.write(piece)
-        object.__setattr__(self, "_payoffs", buffer.getvalue())
+        object.__setattr__(self, "_payoffs", _as_bytes(matrix))
+
+    @classmethod
+    def general_sum(cls, game: Any) -> "Game":
+        """Both players' payoffs in a Nashpy, QuantEcon, OpenSpiel or Gambit game, of any sum.
+
+        A pair of matrices (A, B) works too.
+        """
+        if isinstance(game, Game):
+            own = game.col_payoffs
+            return cls(game, col_payoffs=0.0 - np.asarray(game) if own is None else own)
+        if (both := both_players(game)) is not None:
+            payoffs = read_payoffs(both[0]).matrix
+            rows, columns = action_labels(game, *payoffs.shape)
+            return cls(payoffs, row_labels=rows, col_labels=columns, col_payoffs=both[1])
+        if is_pair(game) and np.ndim(game[0]) == 2:
+            return cls(game[0], col_payoffs=game[1])
+        raise TypeError(
+            "game must be a Nashpy, QuantEcon, OpenSpiel or Gambit matrix game, or a pair of "
+            f"matrices (A, B), not {show(game)}; or use Game(A, col_payoffs=B)"
+        )
+
+    @property
+    def col_payoffs(self) -> Floats | None:
+        """The column player's (m, n) payoffs, read-only. None in a zero-sum game."""
+        if self._col_payoffs is None:
+            return None
+        return np.frombuffer(self._col_payoffs, dtype="<f8").reshape(self.shape)
 
     def __array__(self, dtype: DTypeLike | None = None, copy: bool | None = None) -> NDArray[Any]:
         view = np.frombuffer(self._payoffs, dtype="<f8").reshape(self.shape)
@@ -63,7 +104,36 @@ class Game:
     def __repr__(self) -> str:
         sides = (("rows", self.row_labels), ("columns", self.col_labels))
         named = "".join(f", {side} {_preview(labels)}" for side, labels in sides if labels)
-        return for_console(f"<Game {self.shape[0]}x{self.shape[1]}{named}>")
+        kind = "" if self._col_payoffs is None else ", general-sum"
+        return for_console(f"<Game {self.shape[0]}x{self.shape[1]}{kind}{named}>")
+
+
+def _as_bytes(matrix: Floats) -> bytes:
+    # BytesIO hands over its buffer without a copy.
+    buffer = io.BytesIO()
+    for piece in canonical_bytes(matrix):
+        buffer.write(piece)
+    return buffer.getvalue()
+
+
+def _with_col_payoffs(row: Payoffs, given: Any) -> tuple[Payoffs, Floats]:
+    """`row` with any labels that only the column player's table has, and that table's numbers."""
+    matrix, shape = real_array("col_payoffs", given), row.matrix.shape
+    if matrix.shape != shape:
+        fix = "transpose it" if matrix.shape == shape[::-1] else "give one for each cell"
+        raise ValueError(
+            f"col_payoffs has shape {matrix.shape}, but payoffs has {shape}; both are indexed "
+            f"[row action, column action], so {fix}"
+        )
+    rows, columns = action_labels(given, *shape)
+    for ours, theirs in ((row.row_labels, rows), (row.col_labels, columns)):
+        if ours and theirs and ours != theirs:
+            raise ValueError(
+                f"col_payoffs has the labels {_preview(theirs)} where payoffs has "
+                f"{_preview(ours)}; give both the same actions in the same order, with the row "
+                "player's as the rows"
+            )
+    return Payoffs(row.matrix, row.row_labels or rows, row.col_labels or columns), matrix
 
 
 def _checked_labels(

@@ -1,18 +1,21 @@
-"""Reads `payoffs` for the functions that also take sparse games and trees."""
+"""Reads `payoffs` for the functions that also take general-sum or sparse games, and trees."""
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from fictplay._base.arrays import real_array
+from fictplay._base.blocks import is_general_sum
 from fictplay._base.types import Floats, Labels
-from fictplay._game.forms import SequenceForm, Sparse
+from fictplay._game.forms import GeneralSum, SequenceForm, Sparse
+from fictplay._game.game import Game
 from fictplay._game.payoffs import read_payoffs, take_payoffs
 from fictplay._game.sparse import from_scipy, is_scipy_matrix
 from fictplay._game.tree.game_tree import GameTree
 
-# A game as we hold it. Only an array can be a stack.
-Held: TypeAlias = Floats | Sparse | GameTree
+# A game as we hold it. Only the first two can be stacks.
+Held: TypeAlias = Floats | GeneralSum | Sparse | GameTree
 
 
 class HeldGame(NamedTuple):
@@ -33,8 +36,35 @@ def _unless_dense(payoffs: Any) -> HeldGame | None:
     return HeldGame(from_scipy("payoffs", payoffs)) if is_scipy_matrix(payoffs) else None
 
 
+def _general_sum(payoffs: Any) -> HeldGame | None:
+    def pair(game: Game) -> list[Any]:
+        return [np.asarray(game), game.col_payoffs]
+
+    if isinstance(payoffs, GeneralSum):
+        return HeldGame(payoffs)
+    if is_general_sum(payoffs):
+        pairs = real_array("payoffs", pair(payoffs))
+        return HeldGame(GeneralSum(pairs), payoffs.row_labels, payoffs.col_labels)
+    if not isinstance(payoffs, list | tuple) or Game not in map(type, payoffs):
+        return None
+    kinds = list(map(is_general_sum, payoffs))
+    if any(kinds) and not all(kinds):
+        raise ValueError(
+            f"payoffs[{kinds.index(True)}] is general-sum but payoffs[{kinds.index(False)}] is "
+            "not; stack games of one kind, or use sweep, which mixes them"
+        )
+    return (
+        HeldGame(GeneralSum(real_array("payoffs", list(map(pair, payoffs))))) if kinds[0] else None
+    )
+
+
+def read_any_sum(payoffs: Any) -> HeldGame:
+    """A game or a stack, zero-sum or not."""
+    return _general_sum(payoffs) or read_held(payoffs, stack=True)
+
+
 def read_held(payoffs: Any, *, stack: bool = False) -> HeldGame:
-    """An array may share the caller's memory."""
+    """A zero-sum game. An array may share the caller's memory."""
     if type(payoffs) is np.ndarray and payoffs.ndim == 2 and payoffs.size:
         # Looking for other libraries' types would be much of a small game's time.
         return HeldGame(real_array("payoffs", payoffs))
@@ -43,13 +73,25 @@ def read_held(payoffs: Any, *, stack: bool = False) -> HeldGame:
 
 def take_held(payoffs: Any, threads: int, most_bytes: int) -> tuple[HeldGame, bool]:
     """A game or a stack, and whether it is sure not to be the caller's memory."""
-    if type(payoffs) is not np.ndarray and (game := _unless_dense(payoffs)):
+    if type(payoffs) is not np.ndarray and (
+        game := _general_sum(payoffs) or _unless_dense(payoffs)
+    ):
         return game, True
     dense, is_private = take_payoffs(payoffs, threads, most_bytes)
     return HeldGame(*dense), is_private
 
 
-def for_core(matrix: Held) -> Floats | Sparse | SequenceForm:
+def stacked(games: Sequence[Any]) -> Held:
+    """Dense games of one kind and shape, or stacks of them, as one stack."""
+    if isinstance(games[0], GeneralSum):
+        pairs = (game.pairs.reshape(-1, *game.pairs.shape[-3:]) for game in games)
+        return GeneralSum(real_array("games", [pair for some in pairs for pair in some]))
+    return real_array(
+        "games", [one for each in games for one in each.reshape(-1, *each.shape[-2:])]
+    )
+
+
+def for_core(matrix: Held) -> Floats | GeneralSum | Sparse | SequenceForm:
     """An array becomes a stack."""
     if isinstance(matrix, np.ndarray):
         return np.ascontiguousarray(matrix).reshape(-1, *matrix.shape[-2:])

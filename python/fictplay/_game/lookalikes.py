@@ -9,7 +9,10 @@ from fictplay._base.pieces import pieces
 from fictplay._base.types import Floats
 from fictplay._game.constant_sum import rounded_mismatch
 
-PAIR_FIX = "for one game (A, B), pass the row player's matrix A alone"
+PAIR_FIX = (
+    "for one game (A, B), pass the row player's matrix A alone, or Game(A, col_payoffs=B) if it "
+    "is general-sum"
+)
 
 
 def is_pair(given: Any) -> bool:

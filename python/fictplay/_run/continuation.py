@@ -44,7 +44,12 @@ def brought_up_to_date(
         return result
     games = for_core(result._game.matrix)
     with contextlib.suppress(ValueError):
-        if isinstance(games, np.ndarray) and is_plain(games, settings.optimism):
+        alpha = settings.optimism
+        if (
+            isinstance(games, np.ndarray)
+            and not isinstance(alpha, tuple)
+            and is_plain(games, alpha)
+        ):
             check_state(result)
             return result
     # The last round cannot show that earlier ones were played rightly, so play them again.

@@ -10,7 +10,7 @@ import numpy as np
 
 from fictplay._base.types import Arrays, Floats
 from fictplay._core import Batch, Needs, is_worth_keeping_sparse, trace_fields as _trace_fields
-from fictplay._game.forms import SequenceForm, Sparse
+from fictplay._game.forms import GeneralSum, SequenceForm, Sparse
 from fictplay._game.held import Held, for_core
 from fictplay._game.sparse import to_dense
 from fictplay._game.tree.game_tree import GameTree
@@ -42,21 +42,39 @@ def trace_fields(shape: tuple[int, ...], keep: tuple[str, ...]) -> Mapping[str, 
     return {name: Field(dtype, each, math.prod(each)) for name, (dtype, each) in fields}
 
 
+def _dense_only(settings: Settings | Variant) -> str | None:
+    """The setting that only a dense engine plays, if there is one."""
+    if settings.regularizer is not None:
+        return "regularizer"
+    if settings.algorithm == "anticipatory":
+        return 'algorithm="anticipatory"'
+    return "unequal optimism" if isinstance(settings.optimism, tuple) else None
+
+
 def _is_played_densely(game: Held, settings: Settings | Variant) -> bool:
     if isinstance(game, Sparse):
-        return settings.regularizer is not None or not is_worth_keeping_sparse(game)
+        return _dense_only(settings) is not None or not is_worth_keeping_sparse(game)
     return isinstance(game, np.ndarray)
 
 
-def as_played(game: Held, settings: Settings | Variant) -> Floats | Sparse | SequenceForm:
+def as_played(
+    game: Held, settings: Settings | Variant
+) -> Floats | GeneralSum | Sparse | SequenceForm:
     """The game in the form that its engine takes. A sparse one plays the same in either."""
     if isinstance(game, Sparse) and _is_played_densely(game, settings):
-        game = to_dense(game, "a regularizer plays every action, so use a smaller game or none")
+        cause = _dense_only(settings) or "this game"
+        game = to_dense(
+            game, f"{cause} needs the dense form, so use a smaller game or leave it out"
+        )
     return for_core(game)
 
 
 def needs(game: Held, settings: Settings | Variant, keep: tuple[str, ...]) -> Needs:
-    """Those of the engine for this game. Refuses settings that a tree has no use for."""
+    """Those of the engine for this game. Refuses settings that it has no use for."""
+    if isinstance(game, GeneralSum) and settings.regularizer is not None:
+        raise ValueError(
+            "regularizer is for zero-sum games, and payoffs is general-sum; leave it out"
+        )
     if isinstance(game, GameTree):
         _check_for_tree(settings, keep)
     outline = game.shape[-2:] if _is_played_densely(game, settings) else for_core(game)
@@ -64,8 +82,8 @@ def needs(game: Held, settings: Settings | Variant, keep: tuple[str, ...]) -> Ne
 
 
 def _check_for_tree(settings: Settings | Variant, keep: tuple[str, ...]) -> None:
-    if settings.regularizer is not None:
-        raise ValueError("regularizer is for matrix games, and payoffs is a tree; leave it out")
+    if cause := _dense_only(settings):
+        raise ValueError(f"{cause} is for matrix games, and payoffs is a tree; leave it out")
     if callable(settings.tiebreak):
         raise ValueError(
             "tiebreak cannot be a function on a tree, whose every information set may tie; use "
@@ -74,7 +92,7 @@ def _check_for_tree(settings: Settings | Variant, keep: tuple[str, ...]) -> None
     if "actions" in keep:
         raise ValueError(
             'keep="actions" is for matrix games: on a tree a player picks a whole plan; '
-            'keep "strategies" or "duals"'
+            'keep "iterates", "strategies" or "duals"'
         )
 
 

@@ -48,7 +48,11 @@ def to_xarray(result: ResultData) -> "xr.Dataset":
     dimensions = {}
     if isinstance(result.payoffs, np.ndarray):
         dimensions["payoffs"] = (*runs[:-1], "row_action", "col_action")
-    dimensions |= {"gap": runs, "value_bounds": (*runs, "bound")}
+    dimensions["gap"] = runs
+    if result.col_payoffs is None:
+        dimensions["value_bounds"] = (*runs, "bound")
+    else:
+        dimensions["col_payoffs"] = dimensions["payoffs"]
     for side in ("row", "col"):
         dimensions[f"{side}_strategy"] = dimensions[f"{side}_init"] = (*runs, f"{side}_action")
     for name, field in trace_fields((m, n), settings.keep).items():
@@ -60,7 +64,7 @@ def to_xarray(result: ResultData) -> "xr.Dataset":
         "bound": ["lower", "upper"],
     }
     # Only types that netCDF can store; a seed may need more than 64 bits.
-    attributes = {
+    attributes: dict[str, Any] = {
         "algorithm": settings.algorithm,
         "optimism": settings.optimism,
         "rounds": settings.rounds,

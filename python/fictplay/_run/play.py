@@ -11,6 +11,7 @@ from fictplay._base.progress import Progress
 from fictplay._base.types import Floats, Integers
 from fictplay._base.unfinished import attach_result
 from fictplay._core import ARITHMETIC
+from fictplay._game.forms import GeneralSum
 from fictplay._game.held import HeldGame
 from fictplay._run.engine import Checkpoint, start_batch, trace_fields
 from fictplay._run.result_data import AnyResult, ResultData
@@ -53,7 +54,8 @@ class Simulation:
         if earlier is not None:
             self._times = _still_wanted(self._times, earlier)
         simultaneous = settings.algorithm != "afp" and settings.dual_init is None
-        if simultaneous and len(self._times) == settings.rounds + 1:
+        is_zero_sum = not isinstance(payoffs.matrix, GeneralSum)
+        if simultaneous and is_zero_sum and len(self._times) == settings.rounds + 1:
             # Energy is then regret one round later, which `Result` works out on request.
             del self._fields["energy"]
         self._traces = {

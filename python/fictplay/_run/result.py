@@ -3,15 +3,16 @@
 import dataclasses
 import os
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from fictplay._base.arrays import frozen
+from fictplay._base.hints import hinting
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Integers, TieRule
 from fictplay._core import ARITHMETIC, MAX_ROUNDS
-from fictplay._run import export, storage, summary
+from fictplay._run import export, indexing, storage, summary
 from fictplay._run.continuation import brought_up_to_date
 from fictplay._run.engine import check_memory
 from fictplay._run.play import Simulation
@@ -28,7 +29,8 @@ class Result(ResultData):
     """The traces and averages of a simulation. Made by `simulate`, `resume` and `load`.
 
     Arrays are read-only. For a stack of games, all but `t` have a leading games axis. A trace that
-    `keep` did not ask for is None.
+    `keep` did not ask for is None. ``result[i]`` and ``result[a:b]`` are results of those runs. A
+    stack is indexed by game first, as in ``result[g]`` and ``result[g, i]``.
 
     Attributes
     ----------
@@ -39,7 +41,10 @@ class Result(ResultData):
     row_strategy, col_strategy : (runs, m), (runs, n)
         Time averages at the last round.
     gap, value_bounds : (runs,), (runs, 2)
-        The averages' duality gap, and the interval that they prove for the game's value.
+        The averages' duality gap, and the interval that they prove for the game's value. In a
+        general-sum game the gap is the NashConv, and `value_bounds` is None.
+    gap_trace : (runs, k)
+        The gap of the averages at round t. A general-sum game needs keep="strategies".
     row_init, col_init : (runs, m), (runs, n)
         The starts.
     row_actions, col_actions : (runs, k)
@@ -52,13 +57,16 @@ class Result(ResultData):
         With keep="peak": the highest regret so far, recorded or not.
     row_averages, col_averages : (runs, k, m), (runs, k, n)
         With keep="strategies".
-    payoffs, row_labels, col_labels
+    row_iterates, col_iterates : (runs, k, m), (runs, k, n)
+        With keep="iterates": the strategy played in round t, which is the start until a first move.
+    payoffs, col_payoffs, row_labels, col_labels
         The game: an array or a `GameTree`. A sparse game is an array too, unless it is too large
-        to be played as one.
+        to be played as one. `col_payoffs` is None unless the game is general-sum.
     settings, rounds, seed
         The arguments that made this result. ``rng=result.seed`` repeats its randomness.
     """
 
+    @hinting
     def resume(
         self,
         rounds: int | float,
@@ -114,6 +122,9 @@ class Result(ResultData):
     def to_xarray(self) -> "xr.Dataset":
         """Every array, labelled by game, run, round and action."""
         return export.to_xarray(self)
+
+    def __getitem__(self, key: Any) -> "Result":
+        return indexing.take(self, key)
 
     def __repr__(self) -> str:
         return "Result: " + "\n".join(summary.as_lines(self))

@@ -7,14 +7,14 @@ from typing import Any, TypeVar
 import numpy as np
 
 from fictplay._base.arrays import frozen, realigned
-from fictplay._base.pieces import assign, copied
+from fictplay._base.pieces import assign, copied, pieces
 from fictplay._base.types import Arrays, Floats, Integers, Labels
 from fictplay._game.certificate import Certificate, certify
-from fictplay._game.forms import Sparse
+from fictplay._game.forms import GeneralSum, Sparse
 from fictplay._game.held import HeldGame
 from fictplay._game.sparse import as_shown
 from fictplay._run.engine import Checkpoint, trace_fields
-from fictplay._spec.settings import LOST_CALLABLE, Settings
+from fictplay._spec.settings import LOST_CALLABLE, Settings, counted_rounds
 
 # What played a file that does not say, or a pickle that calls the constructor.
 FIRST_ARITHMETIC = 1
@@ -31,6 +31,8 @@ class ResultData:
     peak_regret: Floats | None = None
     row_averages: Floats | None = None
     col_averages: Floats | None = None
+    row_iterates: Floats | None = None
+    col_iterates: Floats | None = None
 
     def __init__(
         self,
@@ -64,7 +66,14 @@ class ResultData:
     @functools.cached_property
     def payoffs(self) -> Any:
         matrix = self._game.matrix
+        if isinstance(matrix, GeneralSum):
+            return frozen(matrix.pairs[..., 0, :, :])
         return as_shown(matrix) if isinstance(matrix, Sparse) else matrix
+
+    @functools.cached_property
+    def col_payoffs(self) -> Floats | None:
+        matrix = self._game.matrix
+        return frozen(matrix.pairs[..., 1, :, :]) if isinstance(matrix, GeneralSum) else None
 
     @functools.cached_property
     def row_labels(self) -> Labels:
@@ -91,7 +100,9 @@ class ResultData:
         return self._at_the_end("col_averages", -1)
 
     @functools.cached_property
-    def value_bounds(self) -> Floats:
+    def value_bounds(self) -> Any:
+        if isinstance(self._game.matrix, GeneralSum):
+            return None
         return frozen(copied(self._certified().value_bounds))
 
     @functools.cached_property
@@ -103,7 +114,7 @@ class ResultData:
             return self._certificate
         # Before AFP's round 2 the averages are the starts, of which the engine claims nothing.
         claim, strategies = None, (self.row_strategy, self.col_strategy)
-        if rounds := self.settings.counted_rounds:
+        if (rounds := self.settings.counted_rounds) and self.col_payoffs is None:
             claim = Certificate(
                 self._at_the_end("value_bounds", 2), self._at_the_end("regret") / rounds
             )
@@ -112,6 +123,27 @@ class ResultData:
         runs, is_exact = self.regret.shape[:-1], self.settings.regularizer is None
         self._certificate = certify(self._game.matrix, *strategies, runs, claim, is_exact)
         return self._certificate
+
+    @functools.cached_property
+    def gap_trace(self) -> Floats:
+        game, runs = self._game.matrix, self.regret.shape[:-1]
+        if isinstance(game, GeneralSum):
+            if self.row_averages is None or self.col_averages is None:
+                raise ValueError(
+                    "gap_trace needs the averages in a general-sum game, whose gap does not follow "
+                    'from its regret; simulate with keep="strategies"'
+                )
+            found = certify(game, self.row_averages, self.col_averages, self.regret.shape)
+            return frozen(copied(found.gap))
+        gaps, counted = np.empty(self.regret.shape), counted_rounds(self.settings.algorithm, self.t)
+        for index in pieces(gaps.shape):
+            gaps[index] = self.regret[index] / np.maximum(counted[index[-1]], 1)
+        # Before AFP's round 2 the averages are the starts.
+        if early := np.count_nonzero(counted[:2] <= 0):
+            gaps[..., :early] = certify(game, self.row_init, self.col_init, runs).gap[..., None]
+        if self.t[-1] == self.rounds:
+            gaps[..., -1] = self.gap
+        return frozen(gaps)
 
     @functools.cached_property
     def energy(self) -> Floats:
@@ -140,14 +172,15 @@ class ResultData:
         arrays = self._starts, self.t, self._traces, self._checkpoint.arrays
         certificate = self._certificate and tuple(self._certificate)
         matrix, *labels = self._game
-        game = vars(matrix) if isinstance(matrix, Sparse) else matrix, *labels
+        game = vars(matrix) if isinstance(matrix, Sparse | GeneralSum) else matrix, *labels
         return game, settings, *arrays, self._arithmetic, certificate
 
     def __setstate__(self, state: tuple[Any, ...]) -> None:
         state = realigned(state)
         matrix, *labels = state[0]
-        game = HeldGame(Sparse(**matrix) if isinstance(matrix, dict) else matrix, *labels)
-        ResultData.__init__(self, game, Settings(**state[1]), *state[2:])
+        if isinstance(matrix, dict):
+            matrix = GeneralSum(**matrix) if "pairs" in matrix else Sparse(**matrix)
+        ResultData.__init__(self, HeldGame(matrix, *labels), Settings(**state[1]), *state[2:])
 
 
 # The modules below `Result` are told which class to make.

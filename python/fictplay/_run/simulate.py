@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
+from fictplay._base.hints import hinting
 from fictplay._base.options import thread_count
 from fictplay._base.types import Integers, Seed, TieRule
 from fictplay._game.held import take_held
@@ -15,12 +16,13 @@ from fictplay._spec.settings import read_settings
 from fictplay._spec.starts import draw_starts, for_runs, read_dual_init, read_init, read_runs
 
 
+@hinting
 def simulate(
     payoffs: Any,
     rounds: int | float,
     *,
     algorithm: str = "ofp",
-    optimism: float | None = None,
+    optimism: float | tuple[float, float] | None = None,
     init: str | Sequence[Any] = "random",
     runs: int | range | None = None,
     tiebreak: str | TieRule = "lexicographic",
@@ -33,23 +35,27 @@ def simulate(
     threads: int | None = None,
     progress: bool | Literal["auto"] = "auto",
 ) -> Result:
-    """Play fictitious play on a zero-sum game, and return its regret and energy traces.
+    """Play fictitious play on a two-player game, and return its regret and energy traces.
 
     Parameters
     ----------
     payoffs
         The row player's (m, n) matrix, a (games, m, n) stack, or a `GameTree`. Row maximises.
         Arrays, lists, DataFrames and Nashpy, QuantEcon or OpenSpiel matrix games all work. A scipy
-        sparse matrix is played sparsely.
+        sparse matrix is played sparsely. The game is zero-sum, unless it is a `Game` with
+        `col_payoffs`, or a list of such games.
     rounds
         The last round, T. Rounds are numbered from 0.
     algorithm
-        "fp" (standard), "ofp" (optimistic) or "afp" (alternating).
+        "fp" (standard), "ofp" (optimistic), "afp" (alternating) or "anticipatory".
     optimism
-        The extra weight α on the latest feedback. By default 0 for FP and 1 for OFP.
+        The extra weight α on the latest feedback, or in anticipatory play on the feedback of what
+        FP would play next. A pair (row, col) gives each player its own. By default 0 for FP and
+        AFP, and otherwise 1.
     init
         "random", "uniform", or a pair (row, col). Each side is an action, a probability vector,
-        or an array with one such vector per run. On a tree the vectors are realisation plans.
+        or an array with one such vector per run. An action is a label or an index, which may count
+        from the end. On a tree the vectors are realisation plans.
     runs
         A count, or a range of run numbers. By default what `init` implies, or else 1.
     tiebreak
@@ -59,7 +65,7 @@ def simulate(
         "all", "log" (1,000 log-spaced rounds), "final", or a list of increasing rounds.
         "auto" is "all" up to 100,000 rounds and "log" beyond.
     keep
-        Further traces: any of "actions", "duals", "players", "peak" and "strategies".
+        Further traces: any of "actions", "duals", "players", "peak", "strategies" and "iterates".
     rng
         A seed, SeedSequence or Generator for random starts and tiebreaks.
     dual_init
@@ -89,7 +95,8 @@ def simulate(
     """
     threads = thread_count(threads)
     game, is_copy = take_held(payoffs, threads, LARGE_GAME_BYTES)
-    starts, duals = read_init(init, game.matrix), read_dual_init(dual_init, game.matrix.shape)
+    starts = read_init(init, game.matrix, game[1:])
+    duals = read_dual_init(dual_init, game.matrix.shape)
     runs = read_runs(runs, [*starts, *(duals or ())])
     settings = read_settings(
         rounds,

@@ -1,4 +1,4 @@
-"""The `.npz` format of a saved result. docs/long-runs.md describes it."""
+"""The `.npz` format of a saved result. docs/formats.md describes it."""
 
 import dataclasses
 import json
@@ -13,12 +13,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay._base.arrays import frozen
+from fictplay._base.arrays import frozen, real_array
 from fictplay._base.atomic import replacing
 from fictplay._base.options import whole_number
 from fictplay._base.types import Labels
 from fictplay._core import ARITHMETIC, MAX_ROUNDS, VERSION as PACKAGE_VERSION, require_memory
-from fictplay._game.forms import Sparse
+from fictplay._game.forms import GeneralSum, Sparse
 from fictplay._game.held import Held, HeldGame
 from fictplay._game.payoffs import read_payoffs
 from fictplay._game.sparse import sparse_arrays, sparse_from_arrays
@@ -32,7 +32,7 @@ from fictplay._spec.settings import LOST_CALLABLE, Settings, read_settings
 from fictplay._spec.starts import read_dual_init, read_runs, read_strategies
 
 FORMAT = "fictplay.Result"
-# It added sparse games and trees. A dense game is written as version 1, which any release reads.
+# A result that needs nothing of it is written as version 1, which any release reads.
 VERSION = 2
 _PLAIN_SETTINGS = ("algorithm", "optimism", "keep", "regularizer", "step_size")
 _SUMMARY = ("row_strategy", "col_strategy", "gap", "value_bounds", "row_init", "col_init")
@@ -56,20 +56,31 @@ class _UnreadableError(Exception):
     """A sound file that is not one this version can read."""
 
 
-def _stored_game(game: Held) -> tuple[dict[str, Any], dict[str, Any]]:
-    """What the header says of a game, and its arrays."""
+def _stored_game(result: ResultData) -> tuple[dict[str, Any], dict[str, Any]]:
+    """What the header says of the version and the game, and the game's arrays."""
+    game, settings = result._game.matrix, result.settings
+    arrays: dict[str, Any]
     if isinstance(game, GameTree):
         kind, arrays = "tree", tree_arrays(game)
     elif isinstance(game, Sparse):
         kind, arrays = "sparse", sparse_arrays(game)
+    elif isinstance(game, GeneralSum):
+        kind, arrays = "general_sum", {"payoffs": result.payoffs, "col_payoffs": result.col_payoffs}
     else:
-        return {"version": 1}, {"payoffs": game}
+        is_new = settings.algorithm == "anticipatory" or isinstance(settings.optimism, tuple)
+        return {"version": VERSION if is_new or "iterates" in settings.keep else 1}, {
+            "payoffs": game
+        }
     return {"version": VERSION, "game": kind}, arrays
 
 
 def _read_game(archive: zipfile.ZipFile, kind: str | None) -> Held:
-    if kind is None:
-        return read_payoffs(_array(archive, "payoffs", np.float64), stack=True).matrix
+    if kind in (None, "general_sum"):
+        payoffs = read_payoffs(_array(archive, "payoffs", np.float64), stack=True).matrix
+        if kind is None:
+            return payoffs
+        own = real_array("col_payoffs", _array(archive, "col_payoffs", np.float64, payoffs.shape))
+        return GeneralSum(np.stack([payoffs, own], axis=-3))
 
     def get(name: str, dtype: Any) -> NDArray[Any]:
         return _array(archive, name, np.dtype(dtype).type)
@@ -81,7 +92,7 @@ def _read_game(archive: zipfile.ZipFile, kind: str | None) -> Held:
 
 def write(result: ResultData, path: str | os.PathLike[str]) -> None:
     settings, runs = result.settings, result.settings.runs
-    described, arrays = _stored_game(result._game.matrix)
+    described, arrays = _stored_game(result)
     header = {
         "format": FORMAT,
         **described,
@@ -97,7 +108,7 @@ def write(result: ResultData, path: str | os.PathLike[str]) -> None:
     } | {name: getattr(settings, name) for name in _PLAIN_SETTINGS}
     names = ("t", *_SUMMARY, *trace_fields(result._game.matrix.shape, settings.keep))
     arrays = {"header": np.array(json.dumps(header))} | arrays
-    arrays |= {name: getattr(result, name) for name in names}
+    arrays |= {name: array for name in names if (array := getattr(result, name)) is not None}
     arrays |= {f"state_{name}": array for name, array in result._checkpoint.arrays.items()}
     if not isinstance(settings.record, str):
         arrays["record"] = settings.record
@@ -214,6 +225,9 @@ def _read(archive: zipfile.ZipFile, kind: type[AnyResult]) -> AnyResult:
         for name, (dtype, shape) in fields.items()
     }
     arithmetic = whole_number("arithmetic", header.get("arithmetic", FIRST_ARITHMETIC), 1)
-    bounds = _array(archive, "value_bounds", np.float64, (*runs, 2))
+    if isinstance(matrix, GeneralSum):
+        bounds = np.full((*runs, 2), np.nan)
+    else:
+        bounds = _array(archive, "value_bounds", np.float64, (*runs, 2))
     certificate = bounds, _array(archive, "gap", np.float64, runs)
     return kind(game, settings, (row, col), times, traces, state, arithmetic, certificate)

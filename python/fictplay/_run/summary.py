@@ -42,7 +42,8 @@ def describe_strategy(strategy: Floats, labels: Labels, most: int = _SHOWN_ACTIO
 def _title(result: ResultData) -> str:
     *games, m, n = result._game.matrix.shape
     runs = len(result.settings.runs)
-    played = f"{games[0]:,} {m}×{n} games" if games else f"a {m}×{n} game"
+    kind = f"{m}×{n}" if result.col_payoffs is None else f"{m}×{n} general-sum"
+    played = f"{games[0]:,} {kind} games" if games else f"a {kind} game"
     if isinstance(result._game.matrix, GameTree):
         played = f"a tree of {m:,}×{n:,} sequences"
     return (
@@ -56,11 +57,12 @@ def _rows(result: ResultData) -> list[tuple[str, str]]:
         ("regret", _spread(result._checkpoint.arrays["regret"])),
         ("gap", _spread(result.gap)),
     ]
-    if result.regret.ndim == 2:
+    if result.regret.ndim == 2 and result.value_bounds is not None:
         low, high = result.value_bounds[:, 0].max(), result.value_bounds[:, 1].min()
         between = f"between {_rounded(low, ROUND_FLOOR)} and {_rounded(high, ROUND_CEILING)}"
+        rows.append(("value", between))
+    if result.regret.ndim == 2:
         rows += [
-            ("value", between),
             ("row plays", describe_strategy(result.row_strategy.mean(0), result._game.row_labels)),
             ("col plays", describe_strategy(result.col_strategy.mean(0), result._game.col_labels)),
         ]

@@ -4,7 +4,7 @@ import dataclasses
 import operator
 import os
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -17,23 +17,29 @@ ALGORITHMS = {
     "fp": "fp",
     "ofp": "ofp",
     "afp": "afp",
+    "anticipatory": "anticipatory",
     "standard": "fp",
     "optimistic": "ofp",
     "alternating": "afp",
 }
+# Those whose α is 1 by default.
+OPTIMISTIC = ("ofp", "anticipatory")
 TIEBREAKS = ("lexicographic", "reverse", "random")
 REGULARIZERS = ("entropy", "euclidean")
-KEEP = ("actions", "duals", "players", "peak", "strategies")
+KEEP = ("actions", "duals", "players", "peak", "strategies", "iterates")
 # Stands for a tiebreak callable that could not be stored.
 LOST_CALLABLE = "callable"
 MAX_OPTIMISM = 1e6
+
+# Both players' α, or the row player's and the column player's if they differ.
+Optimism: TypeAlias = float | tuple[float, float]
 
 
 class Variant(NamedTuple):
     """One way to play: arguments of `simulate`, in canonical form."""
 
     algorithm: str
-    optimism: float
+    optimism: Optimism
     tiebreak: str
     regularizer: str | None
     step_size: float | None
@@ -45,7 +51,7 @@ class Settings:
 
     rounds: int
     algorithm: str
-    optimism: float
+    optimism: Optimism
     runs: range
     tiebreak: str | TieRule
     record: Record
@@ -58,19 +64,29 @@ class Settings:
     @property
     def counted_rounds(self) -> int:
         """The rounds that averages are over."""
-        return max(self.rounds - 1, 0) if self.algorithm == "afp" else self.rounds + 1
+        return max(int(counted_rounds(self.algorithm, self.rounds)), 0)
 
     @property
     def name(self) -> str:
         """The algorithm as a legend would name it, such as "OFP"."""
-        usual = self.optimism == (self.algorithm == "ofp")
-        details = [] if usual else [f"α={self.optimism:g}"]
-        if self.regularizer is None:
+        if isinstance(self.optimism, tuple):
+            details = [f"row α={self.optimism[0]:g}", f"column α={self.optimism[1]:g}"]
+        else:
+            usual = self.optimism == (self.algorithm in OPTIMISTIC)
+            details = [] if usual else [f"α={self.optimism:g}"]
+        if self.algorithm == "anticipatory":
+            name = "Anticipatory FP"
+        elif self.regularizer is None:
             name = self.algorithm.upper()
         else:
             name = self.algorithm.upper().replace("FP", "FTRL")
             details += [self.regularizer, f"η={self.step_size:g}"]
         return f"{name} ({', '.join(details)})" if details else name
+
+
+def counted_rounds(algorithm: str, t: Any) -> Any:
+    """The rounds that averages are over at round `t`. Not above 0 until AFP's round 2."""
+    return t - 1 if algorithm == "afp" else t + 1
 
 
 def read_settings(
@@ -95,6 +111,11 @@ def read_settings(
         if step_size is None:
             raise ValueError("regularizer needs a step_size, for example step_size=0.1")
         step_size = real_number("step_size", step_size, positive=True)
+        if algorithm == "anticipatory":
+            raise ValueError(
+                'algorithm="anticipatory" guesses best responses, so it takes no regularizer; '
+                'leave that out, or use "ofp"'
+            )
         if tiebreak != "lexicographic":
             raise ValueError("tiebreak has no effect with a regularizer; leave it out")
     elif step_size is not None:
@@ -142,14 +163,32 @@ def checked_rule(rule: TieRule) -> TieRule:
     return position
 
 
-def read_optimism(optimism: Any, algorithm: str, regularizer: str | None = None) -> float:
+def read_optimism(optimism: Any, algorithm: str, regularizer: str | None = None) -> Optimism:
     if optimism is None:
-        return float(algorithm == "ofp")
-    alpha = real_number("optimism", optimism)
-    if alpha > MAX_OPTIMISM:
-        raise ValueError(f"optimism must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
+        return float(algorithm in OPTIMISTIC)
+    alpha: Optimism
+    if isinstance(optimism, list | tuple) or getattr(optimism, "ndim", 0) > 0:
+        if len(optimism) != 2:
+            raise ValueError(
+                f"optimism must be a number or a pair (row, col), not {show(optimism)}; to compare "
+                "several values, use sweep"
+            )
+        row, col = (read_alpha(f"optimism[{side}]", each) for side, each in enumerate(optimism))
+        alpha = row if row == col else (row, col)
+    else:
+        alpha = read_alpha("optimism", optimism)
     if algorithm == "afp" and alpha != 0 and regularizer is None:
-        raise ValueError('optimism is for simultaneous play; leave it out with algorithm="afp"')
+        raise ValueError(
+            'optimism is for simultaneous play; leave it out with algorithm="afp", which is '
+            'alternating, or use algorithm="anticipatory"'
+        )
+    return alpha
+
+
+def read_alpha(name: str, value: Any) -> float:
+    alpha = real_number(name, value)
+    if alpha > MAX_OPTIMISM:
+        raise ValueError(f"{name} must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
     return alpha
 
 

@@ -1,14 +1,16 @@
 """Reads `init`, `runs` and `dual_init`, and draws each run's randomness."""
 
 import numbers
+from collections.abc import Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from fictplay._base.arrays import distributions, frozen, real_array
+from fictplay._base.hints import closest
 from fictplay._base.options import choice, show, whole_number
-from fictplay._base.types import Floats
+from fictplay._base.types import Floats, Labels
 from fictplay._core import draw_runs, split_at_random
 from fictplay._game.held import Held
 from fictplay._game.tree.game_tree import GameTree
@@ -18,6 +20,8 @@ from fictplay._game.tree.plans import read_plans, uniform_plan
 Start: TypeAlias = Floats | None
 
 _SIDES = ("row", "col")
+_KINDS = ("random", "uniform")
+_MOST_HINTED = 5000
 _MAX_RUN_NUMBER = 2**63 - 1
 
 
@@ -36,18 +40,46 @@ def read_strategies(name: str, value: Any, game: Held, side: int) -> Floats:
     return distributions(name, value, game.shape[side - 2])
 
 
-def read_init(init: Any, game: Held) -> tuple[Start, Start]:
+def read_init(
+    init: Any, game: Held, labels: Sequence[Labels] = (None, None)
+) -> tuple[Start, Start]:
     if isinstance(init, str):
-        init = (choice("init", init, ("random", "uniform"), "a pair (row, col)"),) * 2
-    row, col = _pair("init", init, '"random", "uniform" or ')
+        init = (choice("init", init, _KINDS, "a pair (row, col)"),) * 2
+    row, col = without_labels(init, game, labels)
     return _read_start("init[0]", row, game, 0), _read_start("init[1]", col, game, 1)
+
+
+def without_labels(init: Any, game: Held, labels: Sequence[Labels]) -> tuple[Any, Any]:
+    """The pair `init`, with the index of any action that it names."""
+    starts = list(_pair("init", init, '"random", "uniform" or '))
+    for side, (start, names) in enumerate(zip(starts, labels, strict=True)):
+        if not isinstance(start, str) or start.lower() in _KINDS or isinstance(game, GameTree):
+            continue
+        if not names or start not in names:
+            raise ValueError(_unknown_label(side, start, names))
+        if names.count(start) > 1:
+            raise ValueError(
+                f"init[{side}] is {show(start)}, which labels {names.count(start)} of the "
+                f"{_SIDES[side]} actions; give the index of one, such as {names.index(start)}"
+            )
+        starts[side] = names.index(start)
+    return starts[0], starts[1]
+
+
+def _unknown_label(side: int, start: str, names: Labels) -> str:
+    by_lower = {name.lower(): name for name in (*_KINDS, *(names or ())[:_MOST_HINTED])}
+    hint = f". Did you mean {by_lower[close]!r}?" if (close := closest(start, by_lower)) else ""
+    labels = f"a label from {show(names)}" if names else "a label if the game had any"
+    return (
+        f"init[{side}] must be 'random', 'uniform', an action's index, probabilities, or {labels}, "
+        f"not {show(start)}{hint}"
+    )
 
 
 def _read_start(name: str, start: Any, game: Held, side: int) -> Start:
     size, tree = game.shape[side - 2], game if isinstance(game, GameTree) else None
     if isinstance(start, str):
-        others = "an action, or probabilities" if tree is None else "a realisation plan"
-        if choice(name, start, ("random", "uniform"), others) == "random":
+        if choice(name, start, _KINDS, "a realisation plan") == "random":
             return None
         return np.full(size, 1 / size) if tree is None else uniform_plan(tree._form.infosets[side])
     if isinstance(start, numbers.Number) or getattr(start, "ndim", None) == 0:
@@ -56,8 +88,8 @@ def _read_start(name: str, start: Any, game: Held, side: int) -> Start:
                 f"{name} is {show(start)}, but one action is no strategy on a tree; pass "
                 '"random", "uniform", or a realisation plan such as a Solution holds'
             )
-        action = whole_number(f"{name}, the {_SIDES[side]} action,", start, 0, size - 1)
-        return np.eye(1, size, action).ravel()
+        action = whole_number(f"{name}, the {_SIDES[side]} action,", start, -size, size - 1)
+        return np.eye(1, size, action % size).ravel()
     return _check_leading_axes(name, read_strategies(name, start, game, side), game.shape)
 
 

@@ -69,6 +69,13 @@ class Iterates:
 def iterates(result: Result) -> Iterates:
     """The subspace iterates of a 2×2 run made with ``keep="actions"`` and every round recorded."""
     settings = read_result("result", result).settings
+    if result.col_payoffs is not None:
+        raise ValueError("result is of a general-sum game, and the 2×2 theory needs a zero-sum one")
+    if settings.algorithm == "anticipatory":
+        raise ValueError(
+            'result is of anticipatory play, which the 2×2 theory does not cover; use "fp", "ofp" '
+            'or "afp", or normalize(payoffs).project(result.row_duals, result.col_duals)'
+        )
     games = result.payoffs.shape[:-2]
     normalized = {index: NormalizedGame(result.payoffs[index]) for index in np.ndindex(games)}
     if settings.regularizer is not None:
@@ -126,5 +133,6 @@ def _predict(settings: Settings, side: int, path: NDArray[Any], denominator: int
     if settings.algorithm == "afp":
         moves = np.arange(len(path)) % 2 != side
         return np.where(moves, path, previous) / denominator
-    p, q = as_fraction(settings.optimism).as_integer_ratio()
+    alpha = settings.optimism[side] if isinstance(settings.optimism, tuple) else settings.optimism
+    p, q = as_fraction(alpha).as_integer_ratio()
     return (path * q + (path - previous) * p) / (denominator * q)

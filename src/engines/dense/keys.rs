@@ -196,6 +196,7 @@ impl Run {
 pub struct Scores<'a, K> {
     pub run: &'a Run,
     pub side: usize,
+    /// With `GUESS` added, for a guess.
     pub round: u64,
     pub actions: &'a [u32],
     /// One key per action.

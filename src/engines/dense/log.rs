@@ -46,7 +46,7 @@ impl Scratch {
 
 /// One run's values of one field.
 #[derive(Clone, Copy)]
-struct Strided<'a, K> {
+pub(super) struct Strided<'a, K> {
     cells: &'a [K],
     step: usize,
     entries: usize,
@@ -54,7 +54,7 @@ struct Strided<'a, K> {
 
 impl<K: Lane> Strided<'_, K> {
     #[inline(always)]
-    fn get(self, entry: usize) -> K {
+    pub fn get(self, entry: usize) -> K {
         assert!(entry < self.entries);
         // SAFETY: `Log::field` checked the last entry's index. The read is volatile to keep the
         // compiler from using gathers, which many CPUs do more slowly than separate loads.
@@ -113,8 +113,12 @@ fn collect<K: Lane>(
 }
 
 impl<K: Lane> Log<'_, K> {
+    pub(super) fn rounds(&self) -> u64 {
+        (self.lengths).map_or(self.entries as u64, |all| all.iter().sum())
+    }
+
     #[inline(always)]
-    fn field(&self, field: usize, run: usize) -> Strided<'_, K> {
+    pub(super) fn field(&self, field: usize, run: usize) -> Strided<'_, K> {
         let cells = &self.cells[field + run * self.run_step..];
         assert!(self.entries == 0 || (self.entries - 1) * self.entry_step < cells.len());
         Strided {
@@ -221,7 +225,12 @@ impl<K: Lane> Log<'_, K> {
     }
 
     #[inline(always)]
-    fn ranks(&self, shift: u32, index: usize, side: usize) -> impl Iterator<Item = usize> {
+    pub(super) fn ranks(
+        &self,
+        shift: u32,
+        index: usize,
+        side: usize,
+    ) -> impl Iterator<Item = usize> {
         self.field(self.plays[side], index)
             .iter()
             .map(move |key| key.rank(shift))

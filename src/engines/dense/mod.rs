@@ -1,8 +1,10 @@
-//! Exact FP, OFP and AFP on a matrix.
+//! Exact FP, OFP, AFP and anticipatory play on a matrix, zero-sum or not.
 //!
 //! A `run` holds the exact totals. The `kernels` play on
-//! narrow copies of those, the `keys`, and leave a `log` for `recording` the traces.
+//! narrow copies of those, the `keys`, and leave a `log` for `recording` the traces, and for
+//! adding up the `earnings` in a general-sum game.
 
+mod earnings;
 mod kernels;
 mod keys;
 mod log;
@@ -11,7 +13,9 @@ mod run;
 
 use std::sync::Arc;
 
-use crate::run::{ALPHA_0, ALPHA_1, ALPHA_OTHER, score, update};
+use crate::run::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, GUESS, UNEQUAL, score, update, with_alpha,
+};
 pub use kernels::KernelChoice;
 use keys::{Base, KEY_SETS, Scores};
 use log::{CHUNK, Log};
@@ -30,6 +34,7 @@ pub use crate::space::{Rules, Tiebreak};
 pub struct Dense {
     pub shape: [usize; 2],
     pub rules: Rules,
+    pub is_general_sum: bool,
     /// Neither of these changes a result.
     pub simd: InstructionSet,
     pub kernels: KernelChoice,
@@ -39,6 +44,7 @@ impl Dense {
     pub fn new(shape: [usize; 2], rules: Rules, simd: InstructionSet) -> Self {
         Self {
             kernels: KernelChoice::Fastest,
+            is_general_sum: false,
             shape,
             rules,
             simd,
@@ -57,23 +63,26 @@ impl Dense {
 }
 
 impl Engine for Dense {
-    /// The row player's matrix, row by row.
+    /// The row player's matrix, row by row, and in a general-sum game then the column player's.
     type Payoffs = [f64];
     type Game = Game;
     type Runs = Vec<Run>;
 
     fn needs(&self) -> Needs {
         let ([m, n], calls_host) = (self.shape, self.rules.tiebreak == Tiebreak::Host);
-        let tables = 2 * (1 + usize::from(self.rules.optimism.is_scaled()));
+        let general = usize::from(self.is_general_sum);
+        let bonuses = self.rules.optimism.iter().filter(|alpha| alpha.is_scaled());
+        let tables = 2 + 2 * general + bonuses.count();
         let run_bytes = 1400 + 135 * (m + n);
         Needs {
             shape: self.shape,
-            state: state_fields(self.shape),
-            game_bytes: 8 * m * n + 8 * tables * (m + 8) * (n + 8) + 600,
+            state: state_fields(self.shape, self.is_general_sum),
+            game_bytes: 8 * m * n * (1 + 2 * general) + 8 * tables * (m + 8) * (n + 8) + 600,
             run_bytes,
             // Long rows are played one run at a time, and short ones hardly count.
             thread_bytes: 2 * run_bytes,
-            round_nanos: kernels::round_nanos(self.shape),
+            round_nanos: kernels::round_nanos(self.shape)
+                * (1.0 + f64::from(self.rules.anticipates)),
             // With fewer, the time would go on moving runs in and out of the kernels.
             fewest_rounds: if calls_host { 16 } else { 2048 },
             passes_gaps: true,
@@ -83,7 +92,7 @@ impl Engine for Dense {
 
     fn convert(&self, payoffs: &[f64], threads: &mut Threads) -> Result<Game> {
         let play = (self.rules.optimism, self.simd);
-        Game::new(payoffs, self.shape, play, threads)
+        Game::new(payoffs, (self.shape, self.is_general_sum), play, threads)
     }
 
     fn check_rounds(&self, games: &[Arc<Game>], _: &Starts, rounds: u64) -> Result<()> {

@@ -18,8 +18,10 @@ const EVERY_ENTRY: [u8; CHUNK] = {
 
 impl<K: Lane> Log<'_, K> {
     pub fn record(&self, runs: &mut [Run], recorder: &mut Recorder) {
-        let rounds = (self.lengths).map_or(self.entries, |all| all.iter().sum::<u64>() as usize);
-        let (due, mut entries) = (recorder.due(self.first_round, rounds), EVERY_ENTRY);
+        let (due, mut entries) = (
+            recorder.due(self.first_round, self.rounds() as usize),
+            EVERY_ENTRY,
+        );
         let (mut entry, mut end) = (0, self.first_round);
         let uneven = if due.times.len() == self.entries {
             &[]
@@ -47,7 +49,9 @@ impl<K: Lane> Log<'_, K> {
         let scratch = &mut { Scratch::EMPTY };
         for (index, run) in runs.iter_mut().enumerate() {
             picks.due.row = run.row;
-            if is_sparse {
+            if let Some(general) = run.general_sum.as_deref().copied() {
+                self.record_general_sum(out, (run, general), (index, energy), &picks);
+            } else if is_sparse {
                 record_few_sums(out, run, (index, energy), self, &picks);
             } else {
                 let simd = run.game.simd;
@@ -66,15 +70,21 @@ impl<K: Lane> Log<'_, K> {
 }
 
 /// The rounds that are due, and their entries.
-struct Picks<'a> {
-    due: Due<'a>,
+pub(super) struct Picks<'a> {
+    pub due: Due<'a>,
     entries: &'a [u8],
 }
 
 impl Picks<'_> {
+    /// Each entry, with its round.
+    #[inline(always)]
+    pub fn rounds(&self) -> impl Iterator<Item = (usize, u64)> {
+        (self.entries.iter().map(|&entry| entry.into())).zip(self.due.times.iter().copied())
+    }
+
     /// Picks from `values`, which has one for every entry.
     #[inline(always)]
-    fn write<T: Pod>(&self, trace: &mut Trace<T>, values: &[T]) {
+    pub fn write<T: Pod>(&self, trace: &mut Trace<T>, values: &[T]) {
         match self.due.cells(trace) {
             Some(cells) if cells.len() == values.len() => cells.copy_from_slice(values),
             _ => self.write_each(trace, |entry| values[entry]),
@@ -82,7 +92,7 @@ impl Picks<'_> {
     }
 
     #[inline(always)]
-    fn write_each<T: Pod>(&self, trace: &mut Trace<T>, value: impl Fn(usize) -> T) {
+    pub fn write_each<T: Pod>(&self, trace: &mut Trace<T>, value: impl Fn(usize) -> T) {
         let cells = self.due.cells(trace).unwrap_or_default();
         for (cell, &entry) in cells.iter_mut().zip(self.entries) {
             *cell = value(entry.into());
@@ -190,10 +200,10 @@ fn record_plays<K: Lane>(
         }
         run.replay = Some(replay);
     }
-    if !out.keeps_players() {
+    if !out.keeps_players() || run.general_sum.is_some() {
         return;
     }
-    let (mut earned, mut total) = ([0; CHUNK], run.state.earned);
+    let (mut earned, mut total) = ([0; CHUNK], run.state.earned[0]);
     with_tables!(&run.game.tables, |tables| {
         for (entry, [row, column]) in plays.enumerate() {
             let gain = (tables.feedback[0].row(column)[row] >> tables.bounds.shift).wide();
@@ -203,7 +213,7 @@ fn record_plays<K: Lane>(
             earned[entry] = total;
         }
     });
-    run.state.earned = total;
+    run.state.earned[0] = total;
     for side in (0..2).filter(|_| !due.times.is_empty()) {
         let (mut regret, best) = ([0.0; CHUNK], log.totals(run, index, run.regret_set(side)));
         for ((regret, best), &earned) in regret.iter_mut().zip(best).zip(&earned) {

@@ -44,11 +44,13 @@ impl Run {
                 self.write_average(side, &replay.counts[side], rounds, cells);
             }
             if let Some(column) = column {
+                out.iterates[side].fill(run, column, size, |action| (action == plays[side]).into());
                 let rounds = self.rules.clock.rounds_in_dual(side, replay.round);
                 out.duals[side].fill(run, column, size, |action| {
                     let whole = replay.gained[side][action] + offset.whole[action];
                     let fraction = offset.fraction[offset.rank[action] as usize];
-                    self.scale.total(side, (whole, fraction), rounds, 1)
+                    self.scale_of(side)
+                        .total(side, (whole, fraction), rounds, 1)
                 });
             }
             if out.duals[side].is_kept() {

@@ -155,7 +155,7 @@ impl Group {
         let moves = [0, 1].map(|side| rules.clock.moves(side, round));
         for side in 0..2 {
             if moves[side] && round > 0 {
-                let (scores, optimism) = (&mut self.strategies[side], rules.optimism);
+                let (scores, optimism) = (&mut self.strategies[side], rules.optimism[side]);
                 for action in 0..scores.len() {
                     let dual = self.totals[side][action].plus(self.shift[side][action]);
                     scores[action] = dual.zip(self.feedback[side][action], |y, g| y + optimism * g);
@@ -257,6 +257,7 @@ impl Group {
             out.player_regret[side].set(run, column, || best[side].0[run] - sign * earned);
             let origins = sign * origin * dual_rounds;
             out.duals[side].fill(run, column, size, |k| self.dual(side, k).0[run] + origins);
+            out.iterates[side].fill(run, column, size, |k| strategy[k].0[run]);
             out.averages[side].fill(run, column, size, |k| match counted > 0.0 {
                 true => self.played[side][k].0[run] / counted,
                 false => strategy[k].0[run],

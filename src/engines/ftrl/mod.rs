@@ -60,7 +60,7 @@ impl Engine for Ftrl {
     }
 
     fn check_rounds(&self, games: &[Arc<Game>], starts: &Starts, rounds: u64) -> Result<()> {
-        let reach = rounds as f64 + 2.0 + self.rules.optimism;
+        let reach = rounds as f64 + 2.0 + self.rules.optimism[0].max(self.rules.optimism[1]);
         let duals = starts.dual_init.iter().flatten().flatten();
         let shift = duals.fold(0.0, |largest, dual| dual.abs().max(largest));
         if (games.iter()).any(|game| !(4.0 * (game.largest_payoff * reach + shift)).is_finite()) {

@@ -10,7 +10,8 @@ const NEGLIGIBLE: f64 = -300.0;
 #[derive(Debug, Clone, Copy)]
 pub struct Rules {
     pub clock: Clock,
-    pub optimism: f64,
+    /// By side.
+    pub optimism: [f64; 2],
     pub regularizer: Regularizer,
     pub step_size: f64,
 }

@@ -25,7 +25,7 @@ impl Block {
             let mut scores =
                 Keys::load(run, (side, &run.play_offsets[side]), (rounds, true), pace)?;
             let lines = &run.game.feedback[side];
-            if let Some(last) = run.state.last[1 - side].filter(|_| run.rules.alpha() > 0) {
+            if let Some(last) = run.state.last[1 - side].filter(|_| run.rules.is_optimistic()) {
                 scores.add((lines, last), |place| lines.bonuses().get(place), pace)?;
             }
             let offset = run.regret_offsets[side].as_deref();
@@ -87,7 +87,7 @@ impl Block {
         pace: &mut Pace,
     ) -> Result<()> {
         let (game, state) = (&*run.game, &mut run.state);
-        let is_optimistic = !run.rules.optimism.is_zero();
+        let is_optimistic = run.rules.is_optimistic();
         for side in 0..2 {
             let (lines, opposing) = (&game.feedback[side], plays[1 - side]);
             let (scores, gained) = (&mut self.scores[side], &mut state.gained[side][..]);

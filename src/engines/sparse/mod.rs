@@ -65,8 +65,10 @@ impl Engine for Sparse {
     fn needs(&self) -> Needs {
         const CHECKPOINT_NANOS_AN_ACTION: f64 = 5.0;
         let (actions, rules) = (self.shape[0] + self.shape[1], self.rules);
-        let (calls_host, is_scaled) =
-            (rules.tiebreak == Tiebreak::Host, rules.optimism.is_scaled());
+        let (calls_host, is_scaled) = (
+            rules.tiebreak == Tiebreak::Host,
+            rules.optimism[0].is_scaled(),
+        );
         let round_nanos = 60.0 + 10.0 * touched(self.shape, self.entries);
         // Totals, offsets and keys; counts of ties; and AFP's second offset and keys for the column.
         let run_bytes = 2000
@@ -77,7 +79,7 @@ impl Engine for Sparse {
         let checkpoint_rounds = CHECKPOINT_NANOS_AN_ACTION * actions as f64 / round_nanos;
         Needs {
             shape: self.shape,
-            state: state_fields(self.shape),
+            state: state_fields(self.shape, false),
             game_bytes: 600 + 4 * actions + (24 + 16 * usize::from(is_scaled)) * self.entries,
             run_bytes,
             thread_bytes: run_bytes + opening_bytes,
@@ -96,7 +98,7 @@ impl Engine for Sparse {
         if payoffs.shape() != self.shape {
             return invalid("the sparse payoffs do not have the shape of the starts");
         }
-        Game::new(payoffs, (self.rules.optimism, self.simd), threads)
+        Game::new(payoffs, (self.rules.shared_optimism()?, self.simd), threads)
     }
 
     fn check_rounds(&self, games: &[Arc<Game>], _: &Starts, rounds: u64) -> Result<()> {

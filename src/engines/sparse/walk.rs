@@ -117,7 +117,7 @@ impl SparseRun {
             };
             let run = &mut self.run;
             if keeps_players {
-                run.state.earned += i128::from(rounds) * run.game.gain(0, plays[0], plays[1]);
+                run.state.earned[0] += i128::from(rounds) * run.game.gain(0, plays[0], plays[1]);
             }
             // Regret is convex while both players repeat, so a phase's peak is at one of its ends.
             let (is_observed, pace) = (keeps_peak || round == observed, &mut Pace::new(worker));
@@ -216,7 +216,7 @@ impl SparseRun {
             round: 0.25,
         };
         let run = &mut self.run;
-        match run.rules.optimism.is_zero() || run.watch.period.is_some() {
+        match !run.rules.is_optimistic() || run.watch.period.is_some() {
             true => horizon,
             false => (run.watch).plan(&*run.game, run.state.round..horizon, prices),
         }

@@ -88,6 +88,14 @@ impl<T: Lane> Board<T> {
                 scale.payoff(to_float(own)) + offset * f64::from(sequence == 0)
             });
             out.actions[index].set(run, column, || -1);
+            let start = &opening.starts[index];
+            out.iterates[index].fill(run, column, layout.slots.len(), |sequence| match offsets {
+                0 => start.0[sequence] as f64 / start.total() as f64,
+                _ => side
+                    .plan
+                    .has(layout, layout.slots[sequence] as usize)
+                    .into(),
+            });
             if let Some(cells) = out.averages[index].cells(run, column, layout.slots.len()) {
                 self.write_average(opening, index, cells);
             }

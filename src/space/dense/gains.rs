@@ -21,6 +21,11 @@ impl Matrix for Game {
     }
 
     #[inline(always)]
+    fn column_grid(&self) -> Option<&Grid> {
+        self.column_grid.as_deref()
+    }
+
+    #[inline(always)]
     fn bounds(&self) -> &Bounds {
         &self.bounds
     }
@@ -116,8 +121,7 @@ fn weigh<T: Lane, R: Send>(
     let limbs = SplitWeights::new::<T>(weights, out.len(), simd);
     let band = |first: usize, out: &mut [R]| {
         for (action, out) in (first..).zip(out) {
-            // What the action costs the opponent lies in one row.
-            let losses = tables.feedback[1 - side].row(action);
+            let losses = tables.losses(side, action);
             let loss = match &limbs {
                 Some(limbs) => limbs.times(losses),
                 None => (losses.iter().zip(weights))

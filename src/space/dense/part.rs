@@ -6,7 +6,7 @@ use crate::base::{Host, Pace, Result, memory};
 use crate::simd::{Lane, vectorise};
 
 impl Game {
-    /// By side and action: the most that playing it gives any of the opponent's, and at least 0.
+    /// By side and action: the most that playing it loses or gives the opponent, and at least 0.
     pub(crate) fn concessions(&self, host: &mut dyn Host) -> Result<&[Vec<i128>; 2]> {
         if let Some(known) = self.concessions.get() {
             return Ok(known);
@@ -16,7 +16,9 @@ impl Game {
             found[side] = memory::with_capacity(self.shape[side])?;
             for action in 0..self.shape[side] {
                 found[side].push(with_tables!(&self.tables, |tables| {
-                    self.best_in(tables.feedback[1 - side].row(action))
+                    let gift = || self.best_in(tables.feedback[1 - side].row(action));
+                    let gift = self.column_grid.as_ref().map_or(0, |_| gift());
+                    self.best_in(tables.losses(side, action)).max(gift)
                 }));
                 pace.step(self.shape[1 - side])?;
             }
@@ -62,5 +64,9 @@ fn select<T: Lane, U: Lane>(
         }
         Result::Ok(table)
     };
-    Ok(Tables::of([select(0)?, select(1)?], actions, bounds))
+    Ok(Tables::of(
+        [select(0)?, select(1)?],
+        actions,
+        (bounds, whole.looks_ahead),
+    ))
 }

@@ -22,6 +22,14 @@ pub struct Table<T> {
     stride: usize,
 }
 
+/// A matrix of the row player's gains, and how to put it in integers.
+#[derive(Clone, Copy)]
+pub struct Source<'a> {
+    pub payoffs: &'a [f64],
+    pub grid: &'a Grid,
+    pub units: &'a Units,
+}
+
 impl<T: Lane> Table<T> {
     pub(super) fn zeroed(rows: usize, columns: usize, parts: usize) -> Result<Self> {
         let mut host = Unattended;
@@ -68,18 +76,31 @@ impl<T: Lane> Table<T> {
         &self.cells[index * self.stride..][..self.width]
     }
 
+    #[inline(always)]
+    pub fn cell(&self, row: usize, column: usize) -> T {
+        self.cells[row * self.stride + column]
+    }
+
     /// What optimism adds to the scores. Meaningless when α is 0.
     pub fn bonus(&self, index: usize) -> &[T] {
         &self.row_and_bonus(index)[self.stride - self.width..]
     }
 
     /// The other side's table, for a game of `rows` by `columns` as this one sees it.
-    fn opposite(&self, [rows, columns]: [usize; 2], threads: &mut Threads) -> Result<Self> {
-        let parts = self.parts();
+    /// `optimism` is by side.
+    fn opposite(
+        &self,
+        [rows, columns]: [usize; 2],
+        (optimism, shift): ([Optimism; 2], u32),
+        threads: &mut Threads,
+    ) -> Result<Self> {
+        let parts = 1 + usize::from(optimism[0].is_scaled());
+        // With one α, turning the bonuses is quicker than working them out again.
+        let turned = if optimism[0] == optimism[1] { parts } else { 1 };
         let [width, stride] = Self::layout(rows, parts);
         Self::in_bands([columns, rows, parts], threads, |first, band, mut pace| {
             let count = band.len() / stride;
-            for part in 0..parts {
+            for part in 0..turned {
                 for top in (0..rows).step_by(GROUP) {
                     let (from, height) = (part * self.width + first, GROUP.min(rows - top));
                     // Rows past the last repeat it, and are then masked out of the padding.
@@ -105,6 +126,11 @@ impl<T: Lane> Table<T> {
                     pace.step(GROUP * count)?;
                 }
             }
+            for cells in band.chunks_mut(stride).filter(|_| turned < parts) {
+                let (feedback, bonus) = cells.split_at_mut(width);
+                write_bonuses(optimism[0], feedback, bonus, shift);
+                pace.step(width)?;
+            }
             Ok(())
         })
     }
@@ -116,24 +142,62 @@ pub struct Tables<T> {
     /// The game's actions that are in these tables, in increasing order.
     pub actions: [Vec<u32>; 2],
     pub feedback: [Table<T>; 2],
+    /// In a general-sum game: by side, a row of what each of its actions loses.
+    losses: Option<Box<[Table<T>; 2]>>,
+    /// By side: whether α is above 0.
+    pub(super) looks_ahead: [bool; 2],
     pub bounds: Bounds,
     limbs: OnceLock<Box<Limbs>>,
 }
 
 impl<T: Lane> Tables<T> {
+    /// The second source is the column player's losses, in a general-sum game.
     pub fn new(
-        payoffs: &[f64],
-        shape: [usize; 2],
-        grid: &Grid,
-        (units, bounds, simd): (&Units, Bounds, InstructionSet),
+        (row, column): (Source, Option<Source>),
+        layout @ (shape, bounds, _): ([usize; 2], Bounds, InstructionSet),
         threads: &mut Threads,
     ) -> Result<Self> {
-        let (optimism, shift) = (grid.optimism, bounds.shift);
-        let parts = 1 + usize::from(optimism.is_scaled());
+        let (feedback, losses) = match (Self::both_sides(row, layout, threads)?, column) {
+            (feedback, None) => (feedback, None),
+            ([row_gains, row_losses], Some(column)) => {
+                let [column_losses, column_gains] = Self::both_sides(column, layout, threads)?;
+                (
+                    [row_gains, column_gains],
+                    Some([row_losses, column_losses].into()),
+                )
+            }
+        };
+        memory::probe(4 * (shape[0] + shape[1]))?;
+        let actions = shape.map(|count| (0..count as u32).collect());
+        let optimism = [row.grid.optimism[0], column.unwrap_or(row).grid.optimism[1]];
+        let looks_ahead = optimism.map(|alpha| !alpha.is_zero());
+        Ok(Self {
+            losses,
+            ..Self::of(feedback, actions, (bounds, looks_ahead))
+        })
+    }
+
+    /// Of `source` as a zero-sum game.
+    fn both_sides(
+        Source {
+            payoffs,
+            grid,
+            units,
+        }: Source,
+        (shape, bounds, simd): ([usize; 2], Bounds, InstructionSet),
+        threads: &mut Threads,
+    ) -> Result<[Table<T>; 2]> {
+        let (optimism, shift) = (grid.optimism[1], bounds.shift);
+        let parts = grid
+            .optimism
+            .map(|alpha| 1 + usize::from(alpha.is_scaled()));
         // Only now is the width of the integers known.
         let cells = |side: usize| shape[side] * shape[1 - side].next_multiple_of(line::<T>());
         let with_limbs = size_of::<T>() << usize::from(size_of::<T>() > 8);
-        let bytes = (cells(0) + cells(1)) * parts * with_limbs;
+        let (bytes, parts) = (
+            (cells(0) * parts[1] + cells(1) * parts[0]) * with_limbs,
+            parts[1],
+        );
         memory::require(
             bytes as f64,
             || "the game in integers".into(),
@@ -171,19 +235,35 @@ impl<T: Lane> Tables<T> {
                 })
             },
         )?;
-        memory::probe(4 * (shape[0] + shape[1]))?;
-        let actions = shape.map(|count| (0..count as u32).collect());
-        let feedback = [losses.opposite(shape, threads)?, losses];
-        Ok(Self::of(feedback, actions, bounds))
+        Ok([
+            losses.opposite(shape, (grid.optimism, shift), threads)?,
+            losses,
+        ])
     }
 
-    pub(super) fn of(feedback: [Table<T>; 2], actions: [Vec<u32>; 2], bounds: Bounds) -> Self {
+    pub(super) fn of(
+        feedback: [Table<T>; 2],
+        actions: [Vec<u32>; 2],
+        (bounds, looks_ahead): (Bounds, [bool; 2]),
+    ) -> Self {
         Self {
             limbs: OnceLock::new(),
+            losses: None,
             actions,
             feedback,
+            looks_ahead,
             bounds,
         }
+    }
+
+    /// What one of `side`'s actions loses to each of the opponent's. Only a whole game's tables know.
+    #[inline(always)]
+    pub(super) fn losses(&self, side: usize, action: usize) -> &[T] {
+        let table = self
+            .losses
+            .as_ref()
+            .map_or(&self.feedback[1 - side], |own| &own[side]);
+        table.row(action)
     }
 
     pub fn size(&self, side: usize) -> usize {
@@ -251,7 +331,7 @@ impl AnyTables {
     pub fn cells(&self, side: usize, own: usize, opposing: usize) -> [i128; 2] {
         with_tables!(self, |tables| {
             let table = &tables.feedback[side];
-            let looks_ahead = i128::from(tables.bounds.lookahead > 0);
+            let looks_ahead = i128::from(tables.looks_ahead[side]);
             [
                 table.row(opposing)[own].wide(),
                 table.bonus(opposing)[own].wide() * looks_ahead,

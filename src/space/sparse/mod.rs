@@ -26,11 +26,11 @@ pub struct Game {
 impl Game {
     pub fn new(
         matrix: &SparseMatrix,
-        play: (Optimism, InstructionSet),
+        (optimism, simd): (Optimism, InstructionSet),
         threads: &mut Threads,
     ) -> Result<Self> {
-        let (grid, units) = Grid::new(Cells::Sparse(matrix), play, threads)?;
-        let (bounds, optimism) = (Bounds::of(&grid, matrix.shape())?, grid.optimism);
+        let (grid, units) = Grid::new(Cells::Sparse(matrix), ([optimism; 2], simd), threads)?;
+        let (bounds, optimism) = (Bounds::of([&grid; 2], matrix.shape())?, grid.optimism[0]);
         let convert = |payoff: f64| {
             let gain = units.quickly_of(payoff);
             [gain, optimism.times(gain)]

@@ -36,7 +36,7 @@ pub struct Game {
 impl Game {
     pub fn new(tree: &Tree, rules: Rules, host: &mut dyn Host) -> Result<Self> {
         let pace = &mut Pace::new(host);
-        let units = Units::new(tree, rules.optimism, pace)?;
+        let units = Units::new(tree, rules.shared_optimism()?, pace)?;
         let mut layout = |side| Layout::new(tree, side, rules.tiebreak == Tiebreak::Reverse, pace);
         let layouts = [layout(0)?, layout(1)?];
         let mut links = |side| Links::new(&tree.matrix, &units, (&layouts, side), pace);

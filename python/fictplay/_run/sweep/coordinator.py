@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from numpy.typing import ArrayLike
 
+from fictplay._base.hints import hinting
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.progress import Progress
 from fictplay._base.types import Integers, Seed
@@ -27,12 +28,13 @@ if TYPE_CHECKING:
 _QUICK_ROWS = 2**18
 
 
+@hinting
 def sweep(
     games: Any,
     rounds: int | float,
     *,
     algorithm: str | Iterable[str] = "ofp",
-    optimism: float | Iterable[float] | None = None,
+    optimism: float | Iterable[float | tuple[float, float]] | None = None,
     tiebreak: str | Iterable[str] = "lexicographic",
     regularizer: str | Iterable[str | None] | None = None,
     step_size: float | Iterable[float] | None = None,
@@ -57,14 +59,16 @@ def sweep(
     ----------
     games
         A dict of games, a list or stack of games, or one game. Shapes may differ, and games may be
-        sparse or trees. A key is a string, a number or a tuple. The games of a stack in a dict are
-        named (key, position).
+        general-sum, sparse or trees. A key is a string, a number or a tuple. The games of a stack
+        in a dict are named (key, position).
     rounds, init, runs, record, keep, dual_init
         As in `simulate`, and shared by every combination. Only the last round is recorded by
         default. `keep` takes "actions", "players" and "peak".
     algorithm, optimism, tiebreak, regularizer, step_size
-        As in `simulate`, each one value or a list. `optimism` varies only "ofp", `tiebreak` only
-        unregularised play, and `step_size` only regularised play. A tiebreak cannot be a function.
+        As in `simulate`, each one value or a list. `optimism` varies only "ofp" and
+        "anticipatory", `tiebreak` only unregularised play, and `step_size` only regularised play.
+        A tiebreak cannot be a function. ``optimism=(1, 0)`` is two values to try, so a pair (row,
+        col) goes in a list, as in ``optimism=[(1, 0), 1]``.
     rng
         A seed, SeedSequence or Generator. With None, a folder's own seed is used if it has one.
     executor

@@ -186,7 +186,11 @@ def _is_read_alike(plan: Plan) -> bool:
     # The first release played a sparse game densely, and no tree.
     games = (to_dense(game) if isinstance(game, Sparse) else game for game in plan.matrices)
     try:
-        return all(is_plain(np.asarray(game)[None], alpha) for game in games for alpha in optimisms)
+        return all(
+            not isinstance(alpha, tuple) and is_plain(np.asarray(game)[None], alpha)
+            for game in games
+            for alpha in optimisms
+        )
     except ValueError:
         return False
 

@@ -3,54 +3,59 @@
 import contextlib
 import math
 from collections.abc import Iterable, Iterator, Mapping, ValuesView
-from typing import Any, TypeAlias, TypeGuard
+from typing import Any, TypeAlias
 
 import numpy as np
 
 from fictplay._base.options import show
-from fictplay._base.types import Floats
-from fictplay._game.held import Held, read_held
+from fictplay._game.forms import GeneralSum
+from fictplay._game.held import HeldGame, read_any_sum
 from fictplay._game.lookalikes import warn_of_lookalike
 
 Name: TypeAlias = str | int | float | tuple[Any, ...]
 
 
-def read_games(games: Any) -> dict[Name, Held]:
-    """Each game's matrix by name. Games without names are numbered, and so are a stack's."""
+def read_games(games: Any) -> dict[Name, HeldGame]:
+    """Each game by name. Games without names are numbered, and so are a stack's."""
     if isinstance(games, Iterator | ValuesView):
         games = list(games)
     is_list = isinstance(games, list | tuple) and not (games and _is_row(games[0]))
     if not is_list and not isinstance(games, Mapping):
         with blaming("games"):
-            matrix = read_held(games, stack=True).matrix
-        return dict(enumerate(matrix)) if _is_stack(matrix) else {0: matrix}
+            held = read_any_sum(games)
+        return dict(enumerate(_unstacked(held)))
     if not games:
         raise ValueError("games is empty; give at least one game")
-    matrices: dict[Name, Held] = {}
+    found: dict[Name, HeldGame] = {}
     for key, game in enumerate(games) if is_list else games.items():
-        for name, matrix in _named_matrices(_read_name(key), game):
-            if matrices.setdefault(name, matrix) is not matrix:
+        for name, held in _named_games(_read_name(key), game):
+            if found.setdefault(name, held) is not held:
                 raise ValueError(
                     f"games has two games named {name!r}, since a stack's games are named "
                     "(key, position); change one of the keys"
                 )
-    are_arrays = all(isinstance(matrix, np.ndarray) for matrix in matrices.values())
-    if is_list and are_arrays and list(matrices) == list(range(len(games))):
-        warn_of_lookalike("games", games, list(matrices.values()))
-    return matrices
+    matrices = [held.matrix for held in found.values()]
+    are_arrays = all(isinstance(matrix, np.ndarray) for matrix in matrices)
+    if is_list and are_arrays and list(found) == list(range(len(games))):
+        warn_of_lookalike("games", games, matrices)
+    return found
 
 
-def _is_stack(game: Held) -> TypeGuard[Floats]:
-    return len(game.shape) == 3
+def _unstacked(game: HeldGame) -> list[HeldGame]:
+    if isinstance(game.matrix, np.ndarray) and game.matrix.ndim == 3:
+        return list(map(HeldGame, game.matrix))
+    if isinstance(game.matrix, GeneralSum) and len(game.matrix.shape) == 3:
+        return [HeldGame(GeneralSum(pair)) for pair in game.matrix.pairs]
+    return [game]
 
 
-def _named_matrices(name: Name, game: Any) -> Iterable[tuple[Name, Held]]:
+def _named_games(name: Name, game: Any) -> Iterable[tuple[Name, HeldGame]]:
     with blaming(f"games[{name!r}]"):
-        matrix = read_held(game, stack=True).matrix
-    if not _is_stack(matrix):
-        return [(name, matrix)]
+        held = read_any_sum(game)
+    if len(held.matrix.shape) == 2:
+        return [(name, held)]
     prefix = name if isinstance(name, tuple) else (name,)
-    return (((*prefix, k), each) for k, each in enumerate(matrix))
+    return (((*prefix, k), each) for k, each in enumerate(_unstacked(held)))
 
 
 @contextlib.contextmanager

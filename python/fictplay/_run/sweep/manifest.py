@@ -10,12 +10,13 @@ import numpy as np
 
 from fictplay._base.options import show
 from fictplay._base.pieces import PIECE, canonical_bytes
-from fictplay._game.forms import Sparse
+from fictplay._game.forms import GeneralSum, Sparse
 from fictplay._game.held import Held
 from fictplay._game.sparse import dense_rows, sparse_arrays
 from fictplay._game.tree.contents import form_arrays
 from fictplay._game.tree.game_tree import GameTree
 from fictplay._run.sweep.plan import Plan
+from fictplay._spec.settings import OPTIMISTIC
 
 Description: TypeAlias = dict[str, Any]
 
@@ -30,7 +31,10 @@ def describe_sweep(plan: Plan) -> Description:
     games = zip(plan.names, plan.matrices, strict=True)
     return {
         "games": [{"name": _nested(list, name)} | _game_print(matrix) for name, matrix in games],
-        "variants": [variant._asdict() for variant in plan.variants],
+        "variants": [
+            {name: _nested(list, value) for name, value in variant._asdict().items()}
+            for variant in plan.variants
+        ],
         "rounds": settings.rounds,
         "runs": [runs.start, runs[-1] + 1, runs.step if len(runs) > 1 else 1],
         "init": [_fingerprint(side) if np.ndim(side) else side for side in plan.init],
@@ -60,6 +64,8 @@ def _digest(shape: tuple[int, ...], arrays: Iterable[Any]) -> Description:
 def _game_print(game: Held) -> Description:
     if isinstance(game, GameTree):
         return _digest(game.shape, form_arrays(game._form).values())
+    if isinstance(game, GeneralSum):
+        return _fingerprint(game.pairs)
     if not isinstance(game, Sparse):
         return _fingerprint(game)
     if math.prod(game.shape) > _DENSE_CELLS:
@@ -69,7 +75,7 @@ def _game_print(game: Held) -> Description:
 
 
 def _nested(kind: type, name: Any) -> Any:
-    """A game's name is a tuple in Python where it is a list in JSON."""
+    """A game's name or a pair of α is a tuple in Python where it is a list in JSON."""
     return kind(_nested(kind, part) for part in name) if isinstance(name, list | tuple) else name
 
 
@@ -111,9 +117,8 @@ def _games_difference(there: list[Description], here: list[Description]) -> str:
 
 def _variants_differences(there: list[Description], here: list[Description]) -> list[str]:
     def values(variants: list[Description], name: str) -> list[Any]:
-        # Optimism is given only for OFP.
-        used = (v for v in variants if name != "optimism" or v["algorithm"] == "ofp")
-        return list(dict.fromkeys(variant[name] for variant in used))
+        used = (v for v in variants if name != "optimism" or v["algorithm"] in OPTIMISTIC)
+        return list(dict.fromkeys(_nested(tuple, variant[name]) for variant in used))
 
     axes = ((name, values(there, name), values(here, name)) for name in here[0])
     found = [_contrast(name, old, new) for name, old, new in axes if old != new]

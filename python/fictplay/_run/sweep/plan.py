@@ -10,13 +10,20 @@ from fictplay._base.caller import warn
 from fictplay._base.options import show
 from fictplay._base.types import Floats, Integers
 from fictplay._core import require_memory
-from fictplay._game.held import Held
+from fictplay._game.held import Held, HeldGame
 from fictplay._game.tree.game_tree import GameTree
 from fictplay._run.engine import needs, start_batch, trace_fields
 from fictplay._run.sweep.games import Name, blaming
 from fictplay._spec.record import recorded_count, recorded_rounds
 from fictplay._spec.settings import Settings, Variant, read_settings
-from fictplay._spec.starts import draw_starts, for_runs, read_dual_init, read_init, read_runs
+from fictplay._spec.starts import (
+    draw_starts,
+    for_runs,
+    read_dual_init,
+    read_init,
+    read_runs,
+    without_labels,
+)
 
 # A row of the table without kept traces, twice over while it is being assembled.
 _BYTES_PER_ROW = 2 * 8 * 11
@@ -59,7 +66,7 @@ class Plan:
 
 
 def read_plan(
-    games: dict[Name, Held],
+    labelled: dict[Name, HeldGame],
     variants: list[Variant],
     rounds: Any,
     *,
@@ -70,7 +77,8 @@ def read_plan(
     keep: Any,
 ) -> Plan:
     """The plan, with a seed of 0 until `with_seed` gives it one."""
-    starts = {}
+    games = {name: game.matrix for name, game in labelled.items()}
+    init, starts = _common_init(init, labelled), {}
     for name, matrix in games.items():
         if _outline(matrix) not in starts:
             with blaming(f"games[{name!r}]"):
@@ -101,6 +109,23 @@ def read_plan(
     return plan
 
 
+def _common_init(init: Any, games: dict[Name, HeldGame]) -> Any:
+    """`init` with indices for labels, since shards play games without theirs."""
+    is_pair = isinstance(init, list | tuple | np.ndarray) and getattr(init, "ndim", 1) > 0
+    named = [side for side, start in enumerate(init) if isinstance(start, str)] if is_pair else []
+    common = None
+    for name, game in games.items() if named else ():
+        with blaming(f"games[{name!r}]"):
+            own = without_labels(init, game.matrix, game[1:])
+            common = common or own
+            if any(own[side] != common[side] for side in named):
+                raise ValueError(
+                    f"init={show(init)} names other positions here than in the first game; give "
+                    "every game the same order of actions, or sweep this one apart"
+                )
+    return init if common is None or all(common[k] == init[k] for k in named) else common
+
+
 def _outline(game: Held) -> object:
     """What decides how a start is read."""
     return game if isinstance(game, GameTree) else game.shape
@@ -128,7 +153,7 @@ def _canonical_start(given: Any, start: Floats | None, runs: range) -> Any:
 
 def _check_table(plan: Plan) -> None:
     settings = plan.settings
-    for name in {"duals", "strategies"}.intersection(settings.keep):
+    for name in {"duals", "strategies", "iterates"}.intersection(settings.keep):
         raise ValueError(
             f"keep={name!r} has a value per action, which a sweep's table has no place for; "
             'keep "actions", "players" or "peak", or call simulate'

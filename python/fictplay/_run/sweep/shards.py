@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fictplay._base.arrays import real_array
 from fictplay._base.types import Arrays
-from fictplay._game.held import Held
+from fictplay._game.forms import GeneralSum
+from fictplay._game.held import Held, stacked
 from fictplay._run.engine import check_memory, needs
 from fictplay._run.simulate import simulate
 from fictplay._run.sweep.plan import Plan
@@ -46,11 +46,13 @@ def _stretches(mask: NDArray[np.bool_]) -> Iterator[tuple[int, int]]:
 
 
 def _kind(game: Held, position: int) -> object:
+    if isinstance(game, GeneralSum):
+        return game.pairs.shape
     return game.shape if isinstance(game, np.ndarray) else position
 
 
 def _stackable(plan: Plan, first: int, most: int) -> int:
-    """How many games from `first` on are like it. Only arrays stack."""
+    """How many games from `first` on are like it. Only dense games stack."""
     end, stop = first + 1, min(first + most, len(plan.matrices))
     while end < stop and _kind(plan.matrices[end], end) == _kind(plan.matrices[first], first):
         end += 1
@@ -138,7 +140,7 @@ def play_shard(
     No two calls have the same ticket, so an executor that merges equal calls merges none of these.
     """
     stacks: list[Any] = [np.load(each, "r") if isinstance(each, Path) else each for each in parcels]
-    payoffs = stacks[0] if len(stacks) == 1 else real_array("games", [g for s in stacks for g in s])
+    payoffs = stacks[0] if len(stacks) == 1 else stacked(stacks)
     try:
         result = simulate(payoffs, **arguments, progress=False)
     except BaseException as stop:

@@ -6,8 +6,9 @@ import numpy as np
 
 from fictplay._base.extras import require
 from fictplay._base.types import Arrays
+from fictplay._game.forms import GeneralSum
 from fictplay._run.sweep.plan import Plan
-from fictplay._spec.settings import Variant
+from fictplay._spec.settings import Variant, counted_rounds
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -51,14 +52,19 @@ class Table:
         columns = {"game": per_job(plan.names, game)}
         for name in Variant._fields:
             values = [getattr(each, name) for each in plan.variants]
+            if any(isinstance(value, tuple) for value in values):
+                # A column that mixed numbers and pairs could be neither sorted nor stored.
+                values = [value if isinstance(value, tuple) else (value, value) for value in values]
             if any(value is not None for value in values):
                 columns[name] = per_job(values, variant, float if name == "step_size" else None)
         columns["run"] = per_job(np.array(runs, np.int64), run)
         columns["t"] = np.tile(plan.times, len(jobs))
         columns |= {name: trace[jobs].ravel() for name, trace in self._traces.items()}
-        alternating = np.array([each.algorithm == "afp" for each in plan.variants])
-        counted = (plan.times + np.where(alternating, -1, 1)[variant, None]).ravel()
+        counts = np.array([counted_rounds(each.algorithm, plan.times) for each in plan.variants])
+        counted = counts[variant].ravel()
         columns["gap"] = columns["regret"] / np.where(counted > 0, counted, np.nan)
+        is_general_sum = np.array([isinstance(each, GeneralSum) for each in plan.matrices])
+        columns["gap"].reshape(-1, len(plan.times))[is_general_sum[game]] = np.nan
         if plan.times[-1] == plan.settings.rounds and not self.has_early_shards:
             last = slice(len(plan.times) - 1, None, len(plan.times))
             columns["gap"][last] = np.where(counted[last] > 0, self._final_gap[jobs], np.nan)

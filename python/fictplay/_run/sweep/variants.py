@@ -5,7 +5,14 @@ from collections.abc import Callable, Iterable, Mapping
 from typing import Any
 
 from fictplay._base.options import choice, real_number, show
-from fictplay._spec.settings import REGULARIZERS, TIEBREAKS, Variant, read_algorithm, read_optimism
+from fictplay._spec.settings import (
+    OPTIMISTIC,
+    REGULARIZERS,
+    TIEBREAKS,
+    Variant,
+    read_algorithm,
+    read_optimism,
+)
 
 _DEFAULT_TIEBREAK = "lexicographic"
 
@@ -19,8 +26,12 @@ def read_variants(
     tiebreaks = _axis("tiebreak", tiebreak, _read_tiebreak)
     regularizers = _axis("regularizer", regularizer, _read_regularizer)
     steps = [] if step_size is None else _axis("step_size", step_size, _read_step_size)
-    if optimism is not None and alphas != [0] and "ofp" not in algorithms:
-        raise ValueError('in a sweep, optimism varies only "ofp"; add "ofp" to algorithm')
+    if optimism is not None and alphas != [0] and not set(OPTIMISTIC) & set(algorithms):
+        raise ValueError(
+            'in a sweep, optimism varies only "ofp" and "anticipatory"; add "ofp" to algorithm'
+        )
+    if "anticipatory" in algorithms and None not in regularizers:
+        raise ValueError('algorithm "anticipatory" takes no regularizer; add None to regularizer')
     if tiebreaks != [_DEFAULT_TIEBREAK] and None not in regularizers:
         raise ValueError("tiebreak has no effect with a regularizer; leave it out")
     if any(regularizers) and not steps:
@@ -36,7 +47,8 @@ def read_variants(
     return [
         Variant(name, alpha, *response)
         for name in algorithms
-        for alpha, response in itertools.product(alphas if name == "ofp" else [0.0], responses)
+        for alpha, response in itertools.product(alphas if name in OPTIMISTIC else [0.0], responses)
+        if name != "anticipatory" or response[1] is None
     ]
 
 

@@ -13,12 +13,11 @@ from typing import Any
 
 import numpy as np
 
-from fictplay._base.arrays import real_array
 from fictplay._base.options import show
 from fictplay._base.pieces import pieces
 from fictplay._base.types import Arrays
 from fictplay._base.waiting import POLL_SECONDS, interruptibly
-from fictplay._game.held import Held
+from fictplay._game.held import Held, stacked
 from fictplay._run.sweep import shards
 from fictplay._run.sweep.plan import Plan
 
@@ -67,7 +66,7 @@ class Workers:
         for group in groups:
             if group not in self._parcels:
                 matrices = plan.matrices[group.start : group.stop]
-                stack = matrices[0] if len(group) == 1 else real_array("games", matrices)
+                stack = matrices[0] if len(group) == 1 else stacked(matrices)
                 if isinstance(stack, np.ndarray) and stack.ndim == 2:
                     stack = stack[None]
                 self._parcels[group] = self._pack(stack)

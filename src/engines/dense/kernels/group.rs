@@ -25,6 +25,13 @@ pub struct Group<'a, 't, 'w> {
 pub struct Wanted {
     pub traces: bool,
     pub watched: bool,
+    pub earnings: bool,
+}
+
+impl Wanted {
+    pub fn plays(self) -> bool {
+        self.traces || self.watched || self.earnings
+    }
 }
 
 impl<'a, 't, 'w> Group<'a, 't, 'w> {
@@ -56,6 +63,11 @@ impl<'a, 't, 'w> Group<'a, 't, 'w> {
         self.recorder.detail != Detail::Nothing
     }
 
+    /// If so, every round's plays are logged.
+    pub fn is_general_sum(&self) -> bool {
+        self.runs[0].general_sum.is_some()
+    }
+
     pub fn has_one_game(&self) -> bool {
         (self.runs.iter()).all(|run| Arc::ptr_eq(&run.game, &self.runs[0].game))
     }
@@ -68,12 +80,15 @@ impl<'a, 't, 'w> Group<'a, 't, 'w> {
         Wanted {
             traces: self.is_logging() && (needs_all || is_due()),
             watched: self.runs.iter().any(|run| run.watch.wants(&rounds)),
+            earnings: self.is_general_sum(),
         }
     }
 
     pub fn take_log<K: Lane>(&mut self, log: &Log<K>, wanted: Wanted) -> Result<()> {
         if wanted.traces {
             log.record(self.runs, &mut self.recorder);
+        } else if wanted.earnings {
+            log.add_earnings(self.runs);
         }
         if wanted.watched {
             log.show_watches(self.runs, self.worker)?;

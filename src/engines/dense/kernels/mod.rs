@@ -62,6 +62,7 @@ impl Group<'_, '_, '_> {
         while !self.runs.is_empty() && self.round() < end {
             let mut left = self.runs.len();
             for index in (0..left).rev() {
+                repeat::check_guesses(&mut self.runs[index]);
                 if let Some(period) = self.period(index, end) {
                     self.part(index, 1).repeat(&period, end)?;
                     left -= 1;
@@ -81,7 +82,7 @@ impl Group<'_, '_, '_> {
         let tables: Vec<&AnyTables> = games.iter().map(|game| &game.tables).collect();
         let (rules, round, game) = (self.runs[0].rules, self.round(), &*games[0]);
         // A trial must not call the host, which would see the same tie twice.
-        let can_jump = rules.optimism.is_zero() && rules.tiebreak != Tiebreak::Host;
+        let can_jump = !rules.is_optimistic() && rules.tiebreak != Tiebreak::Host;
         match choice {
             KernelChoice::Jump if can_jump => return self.jump(&tables, end),
             KernelChoice::Jump | KernelChoice::Step => return self.interleave(&tables, end),
@@ -98,7 +99,7 @@ impl Group<'_, '_, '_> {
             _ => end,
         };
         let costs = Costs::of(self);
-        if !rules.optimism.is_zero() {
+        if rules.is_optimistic() && !self.is_general_sum() {
             let prices = costs.watch(game);
             for run in self.runs.iter_mut() {
                 until = until.min(run.watch.plan(game, round..self.recorder.horizon, prices));

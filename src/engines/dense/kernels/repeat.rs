@@ -38,7 +38,7 @@ impl Group<'_, '_, '_> {
         let is_taped = due.times.len() > 1
             && stretch.rounds <= LONGEST_TAPE
             && !(out.keeps_players() || out.keeps_vectors())
-            && leaders_repeat(run, stretch.rounds, &stretch.gains);
+            && leaders_repeat(run, stretch.rounds - 1, &stretch.gains);
         let pays = is_taped || rounds / (due.times.len() as u64 + 1) >= stop;
         pays.then(|| Period {
             stretch: stretch.clone(),
@@ -127,10 +127,22 @@ fn copy<T: Pod>(due: &Due, trace: &mut Trace<T>, tape: &[T], phases: &[u32]) {
     }
 }
 
-/// Whether every action that loses ground is too far behind to lead again. One that is never played
-/// can still have the best total for a while.
-fn leaders_repeat(run: &Run, period: u64, gains: &[Vec<i128>; 2]) -> bool {
-    let lag = i128::from(period - 1) * run.game.bounds.range;
+/// Finishes the proof of a period of anticipatory play, or drops it. The watch saw only the plays,
+/// and an action that loses ground must not have been a guess since it began, nor be one later.
+pub fn check_guesses(run: &mut Run) {
+    if run.rules.anticipates
+        && let Some(first) = run.watch.seen_from.take()
+        && let Some(period) = &run.watch.period
+        && !leaders_repeat(run, run.state.round - first + period.rounds, &period.gains)
+    {
+        run.watch.period = None;
+    }
+}
+
+/// Whether every action that loses ground is too far behind to lead within so many `rounds` of now.
+/// One that is never played can still have the best total for a while.
+fn leaders_repeat(run: &Run, rounds: u64, gains: &[Vec<i128>; 2]) -> bool {
+    let lag = i128::from(rounds) * run.game.bounds.range;
     let mut sets = (0..KEY_SETS).filter(|&set| run.follows(set, true));
     sets.all(|set| {
         let (gains, whole) = (&gains[set % 2], &run.offset(set).whole);

@@ -8,9 +8,11 @@ use std::ops::Range;
 
 use super::lanes::{FIELDS, Lanes, leading, read, write};
 use crate::base::random::{later_key, tie_choice};
-use crate::engines::dense::{ALPHA_0, ALPHA_1, ALPHA_OTHER, CHUNK, Rules, Run, update};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, CHUNK, GUESS, Rules, Run, UNEQUAL, score, update,
+    with_alpha,
+};
 use crate::simd::{Aligned, Lane, Routine, Vector, vectorise};
-use crate::space::Clock;
 use crate::space::dense::AnyTables;
 
 /// Blending costs the square of the size.
@@ -26,6 +28,8 @@ pub struct Payoffs<K> {
     equals: Aligned<K>,
     /// By entry and side: the random tiebreak's draw. Empty if no run can tie.
     draws: Aligned<K>,
+    /// The same for the guesses of anticipatory play.
+    guess_draws: Aligned<K>,
     /// The key of each of those draws.
     tie_keys: Vec<u64>,
 }
@@ -64,6 +68,7 @@ impl<K: Lane> Payoffs<K> {
         Self {
             tie_keys: (0..draws * count).map(tie_key).collect(),
             draws: vectors(draws),
+            guess_draws: vectors(draws * usize::from(runs[0].rules.anticipates)),
             feedback,
             bonus,
             equals,
@@ -73,30 +78,34 @@ impl<K: Lane> Payoffs<K> {
     /// Returns a bit for each run that drew among tied actions.
     pub fn play(&mut self, lanes: &mut Lanes<K>, run: &Run, rounds: Range<u64>, logs: bool) -> u32 {
         vectorise!(lanes.simd, K, {
-            for (draw, &key) in self.draws.iter_mut().zip(&self.tie_keys) {
-                *draw = K::narrow(tie_choice(key, 0, rounds.start, DRAWS) as i128);
+            for (draws, later) in [(&mut self.draws, 0), (&mut self.guess_draws, GUESS)] {
+                for (draw, &key) in draws.iter_mut().zip(&self.tie_keys) {
+                    *draw = K::narrow(tie_choice(key, 0, rounds.start + later, DRAWS) as i128);
+                }
             }
         });
-        let (size, job) = (lanes.size, (&*self, lanes, run.rules.clock, rounds, logs));
+        let (size, job) = (lanes.size, (&*self, lanes, run.rules, rounds, logs));
         match size {
-            2 => play_sized::<K, 2>(job, run.rules),
-            3 => play_sized::<K, 3>(job, run.rules),
-            _ => play_sized::<K, MAX_SIZE>(job, run.rules),
+            2 => play_sized::<K, 2>(job),
+            3 => play_sized::<K, 3>(job),
+            _ => play_sized::<K, MAX_SIZE>(job),
         }
     }
 }
 
-type Job<'a, K> = (&'a Payoffs<K>, &'a mut Lanes<K>, Clock, Range<u64>, bool);
+type Job<'a, K> = (&'a Payoffs<K>, &'a mut Lanes<K>, Rules, Range<u64>, bool);
 
-fn play_sized<K: Lane, const N: usize>(job: Job<K>, rules: Rules) -> u32 {
+fn play_sized<K: Lane, const N: usize>(job: Job<K>) -> u32 {
     let simd = job.1.simd;
-    match (rules.alpha(), job.1.is_relative, job.0.draws.is_empty()) {
+    match (job.2.kind(), job.1.is_relative, job.0.draws.is_empty()) {
+        (ANTICIPATED, _, false) => simd.run(Compiled::<_, N, ANTICIPATED, 0, true>(job)),
+        (ANTICIPATED, ..) => simd.run(Compiled::<_, N, ANTICIPATED, 0, false>(job)),
         (_, _, false) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0, true>(job)),
         (ALPHA_0, ..) => simd.run(Compiled::<_, N, ALPHA_0, 0, false>(job)),
         (ALPHA_1, false, _) => simd.run(Compiled::<_, N, ALPHA_1, 0, false>(job)),
         (ALPHA_1, true, _) => simd.run(Compiled::<_, N, ALPHA_1, 1, false>(job)),
-        (_, false, _) => simd.run(Compiled::<_, N, ALPHA_OTHER, 0, false>(job)),
-        (_, true, _) => simd.run(Compiled::<_, N, ALPHA_OTHER, 1, false>(job)),
+        (_, false, _) => simd.run(Compiled::<_, N, UNEQUAL, 0, false>(job)),
+        (_, true, _) => simd.run(Compiled::<_, N, UNEQUAL, 1, false>(job)),
     }
 }
 
@@ -113,7 +122,8 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize, const TIES: b
 
     #[inline(always)]
     fn run<V: Vector<Lane = K>>(self) -> u32 {
-        let (payoffs, lanes, clock, rounds, logs) = self.0;
+        let (payoffs, lanes, rules, rounds, logs) = self.0;
+        let (clock, alphas) = (rules.clock, rules.alphas());
         let (mut keys, mut scores) = (read::<V, N>(&lanes.keys), read::<V, N>(&lanes.scores));
         let (mut held, mut counts) = (read::<V, N>(&lanes.held), read::<V, N>(&lanes.counts));
         let feedback = &payoffs.feedback[..2 * N * N * V::LANES];
@@ -123,6 +133,20 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize, const TIES: b
         assert!(!logs || (rounds.end - rounds.start) as usize * V::LANES <= field);
         let (one, mut had_ties) = (V::splat(K::narrow(1)), 0);
         for (entry, round) in rounds.enumerate() {
+            if const { ALPHA == ANTICIPATED } {
+                let mut guesses = keys;
+                for side in (0..2).filter(|_| TIES) {
+                    let draw = V::read(&payoffs.guess_draws[(2 * entry + side) * V::LANES..]);
+                    had_ties |= break_ties(&mut guesses[side], equals[side], draw);
+                }
+                for side in 0..2 {
+                    let opponent = (guesses[1 - side], leading(guesses[1 - side]));
+                    for own in 0..N {
+                        let scaled = || against(bonus, side, own, opponent);
+                        scores[side][own] = score::<V, ALPHA_OTHER>(keys[side][own], one, scaled);
+                    }
+                }
+            }
             for side in 0..2 {
                 if ALPHA != ALPHA_0 && !TIES || clock.moves(side, round) {
                     held[side] = if ALPHA == ALPHA_0 { keys } else { scores }[side];
@@ -145,12 +169,17 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize, const TIES: b
                     }
                     counts[side][own] = next;
                 }
-                for own in FIRST..N {
+                let alpha = if ALPHA == ANTICIPATED {
+                    ALPHA_0
+                } else {
+                    alphas[side]
+                };
+                with_alpha!(ALPHA, alpha, |OWN| for own in FIRST..N {
                     let gain = against(feedback, side, own, opponent);
                     let scaled = || against(bonus, side, own, opponent);
                     (keys[side][own], scores[side][own]) =
-                        update::<V, ALPHA>(keys[side][own], gain, scaled);
-                }
+                        update::<V, OWN>(keys[side][own], gain, scaled);
+                });
             }
             for side in (0..2).filter(|_| logs) {
                 // SAFETY: the assertion above leaves room for the entry in each of the fields.

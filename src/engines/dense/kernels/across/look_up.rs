@@ -6,9 +6,10 @@
 use std::ops::Range;
 
 use super::lanes::{FIELDS, Lanes, leading, read, write};
-use crate::engines::dense::{ALPHA_1, ALPHA_OTHER, Run, update};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, Rules, Run, UNEQUAL, score, update, with_alpha,
+};
 use crate::simd::{Aligned, InstructionSet, Routine, TABLE, Vector};
-use crate::space::Clock;
 use crate::space::dense::AnyTables;
 
 /// Plays are counted in four bits an action, which hold this many.
@@ -34,7 +35,11 @@ impl Tables {
         let (size, shift) = (game.size(), game.bounds().shift);
         let mut gains = Aligned::zeroed(4 * padded(size) * TABLE);
         let parts = gains.as_chunks_mut().0.chunks_exact_mut(padded(size));
-        let used = 2 << usize::from(runs[0].rules.optimism.is_scaled());
+        let used = if matches!(runs[0].rules.kind(), ALPHA_0 | ALPHA_1) {
+            2
+        } else {
+            4
+        };
         for (part, tables) in parts.take(used).enumerate() {
             let side = part % 2;
             for (own, table) in tables[..size[side]].iter_mut().enumerate() {
@@ -60,25 +65,25 @@ impl Tables {
     }
 
     pub fn play(&self, lanes: &mut Lanes<i64>, run: &Run, rounds: Range<u64>, logs: bool) {
-        let (size, job) = (lanes.size, (self, lanes, run.rules.clock, rounds, logs));
+        let (size, job) = (lanes.size, (self, lanes, run.rules, rounds, logs));
         match size {
-            4 => play_sized::<4>(job, run),
-            6 => play_sized::<6>(job, run),
-            8 => play_sized::<8>(job, run),
-            12 => play_sized::<12>(job, run),
-            _ => play_sized::<TABLE>(job, run),
+            4 => play_sized::<4>(job),
+            6 => play_sized::<6>(job),
+            8 => play_sized::<8>(job),
+            12 => play_sized::<12>(job),
+            _ => play_sized::<TABLE>(job),
         }
     }
 }
 
-type Job<'a> = (&'a Tables, &'a mut Lanes<i64>, Clock, Range<u64>, bool);
+type Job<'a> = (&'a Tables, &'a mut Lanes<i64>, Rules, Range<u64>, bool);
 
-fn play_sized<const N: usize>(job: Job, run: &Run) {
+fn play_sized<const N: usize>(job: Job) {
     let simd = job.1.simd;
-    match run.rules.alpha() {
+    match job.2.kind() {
         ALPHA_1 => simd.run(Compiled::<N, ALPHA_1>(job)),
-        // FP soon jumps, so it makes do with a bonus of zero.
-        _ => simd.run(Compiled::<N, ALPHA_OTHER>(job)),
+        ANTICIPATED => simd.run(Compiled::<N, ANTICIPATED>(job)),
+        _ => simd.run(Compiled::<N, UNEQUAL>(job)),
     }
 }
 
@@ -102,12 +107,19 @@ impl<const N: usize, const ALPHA: u8> Routine<i64> for Compiled<'_, N, ALPHA> {
         if const { V::TABLE_ENTRIES < N } {
             unreachable!("this instruction set has no such tables");
         }
-        let ((tables, lanes, clock, rounds, logs), zero) = (self.0, V::splat(0));
+        let ((tables, lanes, rules, rounds, logs), zero) = (self.0, V::splat(0));
+        let (clock, alphas) = (rules.clock, rules.alphas());
         let places = [V::read(&tables.places[0]), V::read(&tables.places[1])];
         let mut keys = read::<V, N>(&lanes.keys);
         // The compiler's own spills would be slower than keys that stay in memory.
         let (in_registers, cells) = (V::LANES == 8 && N < TABLE, lanes.keys.as_mut_ptr());
-        let (scores, held) = (read::<V, N>(&lanes.scores), read::<V, N>(&lanes.held));
+        // Anticipatory play begins a round with the leading keys, which are its guesses.
+        let scores = if ALPHA == ANTICIPATED {
+            keys
+        } else {
+            read::<V, N>(&lanes.scores)
+        };
+        let held = read::<V, N>(&lanes.held);
         let mut scores = [leading(scores[0])[N - 1], leading(scores[1])[N - 1]];
         let mut held = [leading(held[0])[N - 1], leading(held[1])[N - 1]];
         let gains = &tables.gains.as_chunks::<TABLE>().0[..4 * N];
@@ -121,34 +133,50 @@ impl<const N: usize, const ALPHA: u8> Routine<i64> for Compiled<'_, N, ALPHA> {
         for first in rounds.clone().step_by(TALLY) {
             let mut tallies = [zero; 2];
             for round in first..rounds.end.min(first + TALLY as u64) {
+                // Hidden from the compiler, which would copy the tables to the stack.
+                let gains = std::hint::black_box(gains.as_ptr());
+                if const { ALPHA == ANTICIPATED } {
+                    let guesses = [places[0].index_at(scores[0]), places[1].index_at(scores[1])];
+                    unrolled!(side < 2 in 0 1, {
+                        let mut best = [zero; 2];
+                        // SAFETY: for each side and action there are two tables and a key.
+                        unrolled!(own < N in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15, unsafe {
+                            let bonus = guesses[1 - side].look_up::<N>(&*gains.add((side + 2) * N + own));
+                            let cell = cells.add((side * N + own) * V::LANES);
+                            let dual = if in_registers { keys[side][own] } else { V::load(cell) };
+                            let score = score::<V, ALPHA_OTHER>(dual, zero, || bonus);
+                            best[own % 2] = if own < 2 { score } else { best[own % 2].max(score) };
+                        });
+                        scores[side] = best[0].max(best[1]);
+                    });
+                }
                 let mut played = [zero; 2];
                 for side in 0..2 {
-                    if ALPHA == ALPHA_1 || clock.moves(side, round) {
+                    if ALPHA != UNEQUAL || clock.moves(side, round) {
                         held[side] = scores[side];
                     }
                     played[side] = places[side].index_at(held[side]);
                     tallies[side] = tallies[side].add(played[side].look_up::<N>(&tables.units));
                 }
-                // Hidden from the compiler, which would copy the tables to the stack.
-                let gains = std::hint::black_box(gains.as_ptr());
                 let mut leaders = [zero; 2];
                 unrolled!(side < 2 in 0 1, {
                     // Odd and even actions apart, which halves the wait for the maxima.
                     let (mut best, index) = ([(zero, zero); 2], played[1 - side]);
+                    let alpha = if ALPHA == ANTICIPATED { ALPHA_0 } else { alphas[side] };
                     // SAFETY: for each side and action there are two tables and a key.
-                    unrolled!(own < N in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15, unsafe {
+                    with_alpha!(ALPHA, alpha, |OWN| { unrolled!(own < N in 0 1 2 3 4 5 6 7 8 9 10 11 12 13 14 15, unsafe {
                         let gain = index.look_up::<N>(&*gains.add(side * N + own));
                         let bonus = index.look_up::<N>(&*gains.add((side + 2) * N + own));
                         let (cell, kept) = (cells.add((side * N + own) * V::LANES), &mut keys[side][own]);
                         let dual = if in_registers { *kept } else { V::load(cell) };
-                        let (key, score) = update::<V, ALPHA>(dual, gain, || bonus);
+                        let (key, score) = update::<V, OWN>(dual, gain, || bonus);
                         if in_registers { *kept = key } else { key.store(cell) }
                         let best = &mut best[own % 2];
                         *best = match own {
                             0 | 1 => (key, score),
                             _ => (best.0.max(key), best.1.max(score)),
                         };
-                    });
+                    }); });
                     leaders[side] = best[0].0.max(best[1].0);
                     scores[side] = best[0].1.max(best[1].1);
                 });

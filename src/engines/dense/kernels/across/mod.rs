@@ -52,7 +52,7 @@ pub fn look_up(group: &mut Group, games: &[&AnyTables], end: u64) -> Result<()> 
 
 /// That the log needs room for.
 fn entries(group: &Group, end: u64) -> usize {
-    let logs = group.is_logging() || group.wanted(group.round()..end).watched;
+    let logs = group.is_logging() || group.wanted(group.round()..end).plays();
     usize::from(logs) * (end - group.round()).min(CHUNK as u64) as usize
 }
 
@@ -66,7 +66,8 @@ fn play<K: Lane>(
     mut lanes: Lanes<K>,
     (inner, path): (InnerLoop<K>, Path),
 ) -> Result<()> {
-    let in_chunks = group.is_logging() || group.runs.iter().any(Run::can_tie);
+    let in_chunks =
+        group.is_logging() || group.is_general_sum() || group.runs.iter().any(Run::can_tie);
     let is_watched = !lanes.log.is_empty();
     let longest = group.longest_block::<K>(0, games.iter().map(|game| game.bounds().relative()));
     while group.round() < end {
@@ -86,8 +87,7 @@ fn play<K: Lane>(
                 _ => span.end,
             };
             let wanted = group.wanted(span.clone());
-            let logs = wanted.traces || wanted.watched;
-            let had_ties = inner(&mut lanes, &group.runs[0], span.clone(), logs);
+            let had_ties = inner(&mut lanes, &group.runs[0], span.clone(), wanted.plays());
             let field = lanes.log.len() / FIELDS;
             let log = Log {
                 cells: &lanes.log,

@@ -63,14 +63,15 @@ pub struct Entries<K> {
 impl<K: Lane> Entries<K> {
     pub fn new(group: &Group, sets: impl Iterator<Item = usize>) -> Self {
         let (logging, out, first_round) = (group.is_logging(), &group.recorder.out, group.round());
-        let plays = (KEY_SETS..FIELDS).filter(|_| out.keeps_plays());
+        let earnings = group.is_general_sum();
+        let plays = (KEY_SETS..FIELDS).filter(|_| logging && out.keeps_plays() || earnings);
         let soon = group.recorder.due(first_round, 1024).times.len();
         Self {
             is_dense: group.runs[0].replay.is_some() && group.recorder.detail == Detail::Rounds
                 || soon >= 128,
-            is_cumulative: logging && (out.peak.is_kept() || out.keeps_players()),
-            fields: sets.chain(plays).filter(|_| logging).collect(),
-            cells: vec![K::default(); usize::from(logging) * FIELDS * FIELD_CELLS],
+            is_cumulative: logging && (out.peak.is_kept() || out.keeps_players()) || earnings,
+            fields: sets.filter(|_| logging).chain(plays).collect(),
+            cells: vec![K::default(); usize::from(logging || earnings) * FIELDS * FIELD_CELLS],
             lengths: Vec::new(),
             first_round,
             count: 0,
@@ -175,7 +176,11 @@ impl<K: Lane> Entries<K> {
             had_ties: u32::MAX,
             bases,
         };
-        log.record(group.runs, &mut group.recorder);
+        match group.is_logging() {
+            true => log.record(group.runs, &mut group.recorder),
+            false if group.is_general_sum() => log.add_earnings(group.runs),
+            false => {}
+        }
         self.first_round = self.logged;
         self.lengths.clear();
         self.count = 0;

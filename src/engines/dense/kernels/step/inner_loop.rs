@@ -7,10 +7,14 @@
 //!     log max(keys + bonus[play]) and max(keys)
 //! ```
 //!
+//! Anticipatory play logs `max(keys)` as the guesses, and first plays `max(keys + bonus[guess])`.
+//!
 //! `G` runs are interleaved. That hides the latency from one choice to the next, and lets their
 //! maxima share one reduction. The loop is bound by its instruction count, hence the raw pointers.
 
-use crate::engines::dense::{ALPHA_0, ALPHA_1, ALPHA_OTHER, update};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, UNEQUAL, score, update, with_alpha,
+};
 use crate::simd::{InstructionSet, Lane, Routine, Vector, line};
 
 /// Slots that each side has in a log entry: `G` best scores, then `G` leading keys.
@@ -32,6 +36,8 @@ pub struct Side<T> {
     /// A cache line of each run's keys, then the next line of each, and so on.
     pub keys: *mut T,
     pub lines: usize,
+    /// Its kind of α.
+    pub alpha: u8,
     /// The opponent's actions, by rank and then run.
     pub opponent: *mut Action<T>,
     pub rank_mask: usize,
@@ -60,8 +66,10 @@ pub const fn entry_step<T: Lane>() -> usize {
 }
 
 /// Moves one or two `sides` through `rounds` rounds.
+///
+/// Anticipatory play has up to four. Those with no `plays` respond to a guess, and move no key.
 pub struct InnerLoop<'a, T> {
-    pub alpha: u8,
+    pub kind: u8,
     /// Whether the keys' maxima are wanted as well as those of the scores.
     pub leaders: bool,
     pub sides: &'a [Side<T>],
@@ -88,11 +96,11 @@ impl<T: Lane> InnerLoop<'_, T> {
 
     #[inline(always)]
     fn play_runs<const G: usize>(self, simd: InstructionSet) {
-        match (self.alpha, self.leaders) {
+        match (self.kind, self.leaders) {
             (ALPHA_0, _) => simd.run(Compiled::<T, G, ALPHA_0, false>(self)),
             (ALPHA_1, false) => simd.run(Compiled::<T, G, ALPHA_1, false>(self)),
             (ALPHA_1, true) => simd.run(Compiled::<T, G, ALPHA_1, true>(self)),
-            _ => simd.run(Compiled::<T, G, ALPHA_OTHER, true>(self)),
+            _ => simd.run(Compiled::<T, G, UNEQUAL, true>(self)),
         }
     }
 }
@@ -111,6 +119,27 @@ impl<T: Lane, const G: usize, const ALPHA: u8, const LEADERS: bool> Routine<T>
             unreachable!("scalar code plays one run at a time");
         }
         let (sides, mut entry, mut waiting) = (self.0.sides, self.0.entry, self.0.waiting);
+        if const { ALPHA == UNEQUAL } {
+            let responds = self.0.kind == ANTICIPATED;
+            // As below, a side that went last goes first in the next round.
+            let flips = if responds { 0 } else { sides.len() - 1 };
+            for round in 0..self.0.rounds {
+                for place in 0..sides.len() {
+                    let side = &sides[place ^ round & flips];
+                    // SAFETY: the caller vouches for the sides and for this entry.
+                    unsafe {
+                        match responds && side.plays == 0 {
+                            true => respond::<V, G>(side, entry),
+                            false => with_alpha!(ALPHA, side.alpha, |OWN| {
+                                update_side::<V, G, OWN, true>(side, entry)
+                            }),
+                        }
+                    }
+                }
+                entry += entry_step::<T>();
+            }
+            return;
+        }
         let (mut side, mut other) = (&sides[0], &sides[sides.len() - 1]);
         for _ in 0..self.0.rounds {
             // SAFETY: the caller vouches for the sides and for this entry.
@@ -133,6 +162,67 @@ impl<T: Lane, const G: usize, const ALPHA: u8, const LEADERS: bool> Routine<T>
     }
 }
 
+/// Each run's row for the opponent's action in the log, whose play it counts.
+#[inline(always)]
+unsafe fn feedback<T: Lane, const G: usize>(side: &Side<T>, entry: usize) -> [*const T; G] {
+    let mut rows = [std::ptr::null(); G];
+    for run in 0..G {
+        // SAFETY: ranks are masked to the actions, and the callers vouch for the entry.
+        unsafe {
+            // Volatile, or the compiler extracts lanes with the busy shuffle port.
+            let best = side.opposing.add(entry + run * T::SLOT).read_volatile();
+            let rank = best.wide() as usize & side.rank_mask;
+            let action = &mut *side.opponent.add(rank * G + run);
+            action.plays += side.plays;
+            rows[run] = action.feedback;
+        }
+    }
+    rows
+}
+
+/// Logs the best scores against the opponent's guesses.
+#[inline(always)]
+unsafe fn respond<V: Vector, const G: usize>(side: &Side<V::Lane>, entry: usize) {
+    let line = line::<V::Lane>();
+    let (width, lowest) = (
+        side.lines * line,
+        V::splat(V::Lane::narrow(V::Lane::KEYS.start)),
+    );
+    // A single run keeps two maxima, or it would wait on their latency.
+    let mut maxima = [[lowest; G]; 2];
+    // SAFETY: offsets stay under `lines` lines, for which the callers vouch.
+    unsafe {
+        let skip = if side.alpha == ALPHA_OTHER { width } else { 0 };
+        let rows = feedback::<_, G>(side, entry);
+        for first in (0..side.lines).map(|k| k * line) {
+            for run in 0..G {
+                let mut greatest = lowest;
+                for part in 0..line / V::LANES {
+                    let key = V::load(side.keys.add(first * G + run * line + part * V::LANES));
+                    let bonus = || V::load(rows[run].add(skip + first + part * V::LANES));
+                    let score = match side.alpha {
+                        ALPHA_0 => key,
+                        _ => score::<V, ALPHA_OTHER>(key, key, bonus),
+                    };
+                    greatest = if part == 0 {
+                        score
+                    } else {
+                        greatest.max(score)
+                    };
+                }
+                maxima[0][run] = maxima[0][run].max(greatest);
+            }
+            if G == 1 {
+                maxima.swap(0, 1);
+            }
+        }
+        if G == 1 {
+            maxima[0][0] = maxima[0][0].max(maxima[1][0]);
+        }
+        V::store_maxima(&maxima[0], side.own.add(entry));
+    }
+}
+
 #[inline(always)]
 unsafe fn update_side<V: Vector, const G: usize, const ALPHA: u8, const LEADERS: bool>(
     side: &Side<V::Lane>,
@@ -140,22 +230,11 @@ unsafe fn update_side<V: Vector, const G: usize, const ALPHA: u8, const LEADERS:
 ) {
     let line = line::<V::Lane>();
     let (side_keys, width) = (side.keys, side.lines * line);
-    let mut rows = [std::ptr::null(); G];
     let mut maxima = [V::splat(V::Lane::default()); SLOTS];
     // SAFETY: ranks are masked to the actions, and offsets stay under `lines` lines, for which the
     // callers vouch.
     unsafe {
-        for run in 0..G {
-            // Volatile, or the compiler extracts lanes with the busy shuffle port.
-            let best = side
-                .opposing
-                .add(entry + run * V::Lane::SLOT)
-                .read_volatile();
-            let rank = best.wide() as usize & side.rank_mask;
-            let action = &mut *side.opponent.add(rank * G + run);
-            action.plays += side.plays;
-            rows[run] = action.feedback;
-        }
+        let rows = feedback::<_, G>(side, entry);
         // Returns the greatest score and key in the line that starts at action `$first`.
         macro_rules! update_line {
             ($run:expr, $first:expr, $keys:expr) => {{

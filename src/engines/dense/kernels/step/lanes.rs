@@ -6,7 +6,9 @@ use super::inner_loop::{Action, INTERLEAVE, InnerLoop, SLOTS, Side, entry_step};
 use super::ties::{BreakTies, Order, Rivals};
 use crate::base::Result;
 use crate::engines::dense::kernels::group::Group;
-use crate::engines::dense::{ALPHA_0, ALPHA_OTHER, Base, KEY_SETS, Log, Rules, Run, Tiebreak};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_OTHER, Base, GUESS, KEY_SETS, Log, Rules, Run, Tiebreak,
+};
 use crate::simd::{Aligned, InstructionSet, Lane, line};
 use crate::space::dense::Tables;
 
@@ -16,7 +18,9 @@ pub struct Lanes<'a, T> {
     tables: &'a [&'a Tables<T>],
     rules: Rules,
     simd: InstructionSet,
-    alpha: u8,
+    kind: u8,
+    /// By side: the kind of α that is added as the keys move. Anticipatory play adds its own later.
+    alphas: [u8; 2],
     /// By key set, in the layout of [`Side::keys`]. Empty if the set is not followed.
     keys: [Aligned<T>; KEY_SETS],
     /// By run. Empty before the first block.
@@ -30,6 +34,8 @@ pub struct Lanes<'a, T> {
     log: Aligned<T>,
     /// Cells in the first log.
     log_cells: usize,
+    /// Where the log of plays begins. That is the first, unless the first has guesses.
+    plays_log: usize,
     /// Keys with the ranks of the plays before the chunk.
     played: [[T; INTERLEAVE]; 2],
     /// One run's keys, side by side.
@@ -57,7 +63,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
         for side in 0..2 {
             let action_at = |run: usize, place: usize| {
                 let row = tables[run].feedback[1 - side].row_and_bonus(place);
-                let parts = 1 + usize::from(rules.optimism.is_scaled());
+                let parts = 1 + usize::from(rules.optimism[1 - side].is_scaled());
                 assert_eq!(row.len(), parts * lines[1 - side] * line::<T>());
                 Action {
                     feedback: row.as_ptr(),
@@ -78,12 +84,19 @@ impl<'a, T: Lane> Lanes<'a, T> {
         }
         let follows = |set: usize| usize::from(runs[0].follows(set, logging));
         let log_cells = (entries + 1) * entry_step::<T>();
+        let logs = 1 + follows(2).max(follows(3));
         Self {
             keys: [0, 1, 2, 3]
                 .map(|set| Aligned::zeroed(follows(set) * count * lines[set % 2] * line::<T>())),
-            log: Aligned::zeroed(log_cells * (1 + follows(2).max(follows(3)))),
+            log: Aligned::zeroed(log_cells * (logs + usize::from(rules.anticipates))),
+            plays_log: log_cells * logs * usize::from(rules.anticipates),
             scratch: vec![T::default(); lines[0].max(lines[1]) * line::<T>()],
-            alpha: rules.alpha(),
+            alphas: if rules.anticipates {
+                [ALPHA_0; 2]
+            } else {
+                rules.alphas()
+            },
+            kind: rules.kind(),
             simd: group.simd,
             bases: Vec::new(),
             orders: Order::all(runs, tables),
@@ -160,7 +173,11 @@ impl<'a, T: Lane> Lanes<'a, T> {
         let (rank, width) = (opposing.wide() as usize, self.lines[side] * line::<T>());
         let row =
             self.ranked[1 - side][(rank & self.rank_mask[1 - side]) * self.tables.len() + run];
-        let skip = if self.alpha == ALPHA_OTHER { width } else { 0 };
+        let skip = if self.alphas[side] == ALPHA_OTHER {
+            width
+        } else {
+            0
+        };
         // SAFETY: `new` checked the length of the row, which is in tables that last for `'a`.
         unsafe { std::slice::from_raw_parts(row.feedback.add(skip), width) }
     }
@@ -168,7 +185,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// One run's scores after such a play, padding included.
     #[inline(always)]
     fn scores(&mut self, side: usize, run: usize, opposing: T) -> &[T] {
-        let (line, count, alpha) = (line::<T>(), self.tables.len(), self.alpha);
+        let (line, count, alpha) = (line::<T>(), self.tables.len(), self.alphas[side]);
         let (width, bonus) = (self.lines[side] * line, self.bonus(side, run, opposing));
         for first in (0..self.lines[side]).map(|k| k * line) {
             let keys = &self.keys[side][first * count + run * line..][..line];
@@ -184,7 +201,14 @@ impl<'a, T: Lane> Lanes<'a, T> {
     /// Plays `entries` rounds from `first` on, and logs their `leaders` or leaves those meaningless.
     pub fn play(&mut self, (first, entries): (u64, usize), leaders: bool) {
         let sides = self.sides([0, 1], entries);
-        self.run(&sides, 0..entries, Some(first), leaders);
+        let all = [
+            self.response(sides[0], 0),
+            self.response(sides[1], 1),
+            sides[0],
+            sides[1],
+        ];
+        let sides = &all[if self.rules.anticipates { 0 } else { 2 }..];
+        self.run(sides, 0..entries, Some(first), leaders);
     }
 
     /// The same, with ties settled between calls, which keeps the inner loop free of them.
@@ -195,36 +219,77 @@ impl<'a, T: Lane> Lanes<'a, T> {
         leaders: bool,
     ) -> Result<()> {
         let (sides, runs) = (self.sides([0, 1], entries), self.tables.len());
-        let bonus_rows = (self.alpha != ALPHA_0).then_some(usize::from(self.alpha == ALPHA_OTHER));
-        let mut rivals = Vec::with_capacity(self.orders.len());
-        rivals.extend(self.orders.iter().map(|order| {
-            let (side, index) = (order.side, order.index);
-            let bonus = self.bonus(side, index, self.played[1 - side][index]);
-            Rivals {
-                run: &group.runs[index],
-                layout: sides[side].at_run(index),
-                actions: &self.tables[index].actions[side],
-                bonus: bonus.as_ptr(),
-                order,
-            }
-        }));
+        let responses = [self.response(sides[0], 0), self.response(sides[1], 1)];
+        // A side that moves its keys writes to the next entry, and a response to the same.
+        let rivals_in = |sides: &[Side<T>; 2], later: usize| {
+            Vec::from_iter(self.orders.iter().map(|order| {
+                let (side, index) = (order.side, order.index);
+                let layout = sides[side].at_run(index);
+                Rivals {
+                    run: &group.runs[index],
+                    actions: &self.tables[index].actions[side],
+                    slot: layout.own.wrapping_sub(later),
+                    bonus: self
+                        .bonus(side, index, self.played[1 - side][index])
+                        .as_ptr(),
+                    layout,
+                    order,
+                }
+            }))
+        };
+        let mut rivals = rivals_in(&sides, entry_step::<T>());
+        let mut responding = self.rules.anticipates.then(|| rivals_in(&responses, 0));
         let mut tied = vec![0; self.scratch.len().div_ceil(64)];
         let mut had_ties = 0;
         for (entry, round) in (0..entries).zip(first..) {
-            had_ties |= self.simd.run(BreakTies {
-                entry: entry * entry_step::<T>(),
-                are_rare: self.had_ties == 0 || self.rules.tiebreak == Tiebreak::Host,
-                rivals: &mut rivals,
-                tied: &mut tied,
-                worker: group.worker,
-                runs,
-                round,
-                bonus_rows,
-            })?;
+            let offset = entry * entry_step::<T>();
+            let mut break_ties = |rivals: &[Rivals<T>], round| {
+                self.simd.run(BreakTies {
+                    entry: offset,
+                    are_rare: self.had_ties == 0 || self.rules.tiebreak == Tiebreak::Host,
+                    tied: &mut tied,
+                    worker: group.worker,
+                    rivals,
+                    runs,
+                    round,
+                })
+            };
+            let look_ahead = |rivals: &mut [Rivals<T>]| {
+                for each in rivals
+                    .iter_mut()
+                    .filter(|each| each.layout.alpha != ALPHA_0)
+                {
+                    // SAFETY: `sides` checked the log, and these are all the runs.
+                    unsafe { each.look_ahead(offset, runs) }
+                }
+            };
+            if let Some(responding) = &mut responding {
+                had_ties |= break_ties(&rivals, round + GUESS)?;
+                self.run(&responses, entry..entry + 1, Some(round), leaders);
+                look_ahead(responding);
+                had_ties |= break_ties(responding, round)?;
+            } else {
+                had_ties |= break_ties(&rivals, round)?;
+                look_ahead(&mut rivals);
+            }
             self.run(&sides, entry..entry + 1, Some(round), leaders);
         }
         self.had_ties = had_ties;
         Ok(())
+    }
+
+    /// The step of anticipatory play that takes one of [`Self::sides`] from the guesses to its play.
+    fn response(&self, moving: Side<T>, side: usize) -> Side<T> {
+        Side {
+            own: moving
+                .own
+                .wrapping_add(self.plays_log)
+                .wrapping_sub(entry_step::<T>()),
+            opposing: moving.opposing.wrapping_sub(self.plays_log),
+            alpha: self.rules.alphas()[side],
+            plays: 0,
+            ..moving
+        }
     }
 
     /// Takes the regret sets through the rounds that were played.
@@ -242,7 +307,7 @@ impl<'a, T: Lane> Lanes<'a, T> {
             run_step: T::SLOT,
             entry_step: entry_step::<T>(),
             leaders: [leader(0), leader(1), replayed(0), replayed(1)],
-            plays: [0, 1].map(|side| slot::<T>(0, side, 0)),
+            plays: [0, 1].map(|side| self.plays_log + slot::<T>(0, side, 0)),
             first_round,
             entries,
             lengths: None,
@@ -258,13 +323,14 @@ impl<'a, T: Lane> Lanes<'a, T> {
         sets.map(|set| Side {
             keys: self.keys[set].as_mut_ptr(),
             lines: self.lines[set % 2],
+            alpha: self.alphas[set % 2],
             opponent: self.ranked[1 - set % 2].as_mut_ptr(),
             rank_mask: self.rank_mask[1 - set % 2],
             plays: u64::from(set < 2),
             own: log.wrapping_add(
                 slot::<T>(0, set % 2, 0) + [entry_step::<T>(), self.log_cells][set / 2],
             ),
-            opposing: log.wrapping_add(slot::<T>(0, 1 - set % 2, 0)),
+            opposing: log.wrapping_add(self.plays_log + slot::<T>(0, 1 - set % 2, 0)),
         })
     }
 
@@ -274,21 +340,22 @@ impl<'a, T: Lane> Lanes<'a, T> {
         let waits = |round: u64| (0..2).find(|&side| !self.rules.clock.moves(side, round + 1));
         let inner = InnerLoop {
             rounds: entries.len(),
-            alpha: first.map_or(ALPHA_0, |_| self.alpha),
+            kind: first.map_or(ALPHA_0, |_| self.kind),
             waiting: first.and_then(waits),
             entry: slot::<T>(entries.start, 0, 0),
             leaders,
             sides,
         };
         // SAFETY: `new` sized the keys and actions, and checked the rows for the rules' α.
-        // `sides` checked the log, and a followed regret set has a second one.
+        // `sides` checked the log, and a followed regret set and anticipatory play have their own.
         unsafe { inner.play(self.simd, self.tables.len()) }
     }
 
     pub fn end_chunk(&mut self, entries: usize) {
         let log = &mut *self.log;
         for side in 0..2 {
-            self.played[side] = std::array::from_fn(|run| log[slot::<T>(entries - 1, side, run)]);
+            self.played[side] =
+                std::array::from_fn(|run| log[self.plays_log + slot::<T>(entries - 1, side, run)]);
         }
         log.copy_within(slot::<T>(entries, 0, 0)..slot::<T>(entries + 1, 0, 0), 0);
     }

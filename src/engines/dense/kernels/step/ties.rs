@@ -1,8 +1,8 @@
 //! Settles, between two rounds of the inner loop, the ties that the ranks leave open.
 
-use super::inner_loop::{Side, entry_step};
+use super::inner_loop::Side;
 use crate::base::{Result, Worker};
-use crate::engines::dense::{Run, Tiebreak};
+use crate::engines::dense::{ALPHA_0, ALPHA_OTHER, Run, Tiebreak};
 use crate::simd::{Lane, Routine, Vector, line};
 use crate::space::dense::Tables;
 
@@ -44,23 +44,42 @@ pub struct Rivals<'a, T> {
     /// As if it were the first of the interleaved runs.
     pub layout: Side<T>,
     pub actions: &'a [u32],
-    /// What the opponent's latest play adds to the keys: a row of the tables.
+    /// Its best score in the log's first entry.
+    pub slot: *mut T,
+    /// What the opponent's latest play or guess adds to the keys: a row of the tables.
     pub bonus: *const T,
+}
+
+impl<T: Lane> Rivals<'_, T> {
+    /// Takes the bonus for the opponent's action in a log entry, as the inner loop does.
+    ///
+    /// # Safety
+    /// The log must have an entry at this offset, and `runs` must be the number interleaved.
+    #[inline(always)]
+    pub unsafe fn look_ahead(&mut self, entry: usize, runs: usize) {
+        let layout = &self.layout;
+        let skip = usize::from(layout.alpha == ALPHA_OTHER) * layout.lines * line::<T>();
+        // SAFETY: the rank is masked to the actions, whose rows have a bonus if α needs one.
+        unsafe {
+            let rank = layout.opposing.add(entry).read().wide() as usize;
+            let action = layout.opponent.add((rank & layout.rank_mask) * runs);
+            self.bonus = (*action).feedback.add(skip);
+        }
+    }
 }
 
 /// Replaces each tied best score in one log entry by the tiebreak's choice.
 ///
 /// Returns a bit for each run that had one.
 pub struct BreakTies<'a, 'r, 'w, T> {
-    pub rivals: &'a mut [Rivals<'r, T>],
+    pub rivals: &'a [Rivals<'r, T>],
     pub runs: usize,
     /// The entry's offset in the log.
     pub entry: usize,
+    /// With `GUESS` added, for a guess.
     pub round: u64,
     /// If not, a draw among one is quicker than a branch that the CPU cannot foresee.
     pub are_rare: bool,
-    /// From a row of feedback to its bonus, in rows. `None` without optimism.
-    pub bonus_rows: Option<usize>,
     /// Scratch space: a bit for each tied action.
     pub tied: &'a mut [u64],
     pub worker: &'a mut Worker<'w>,
@@ -73,7 +92,7 @@ impl<T: Lane> Routine<T> for BreakTies<'_, '_, '_, T> {
     fn run<V: Vector<Lane = T>>(self) -> Result<u32> {
         let (line, rules, mut any) = (line::<T>(), self.rivals[0].run.rules, 0);
         let no_bonus = V::splat(T::zero());
-        for rivals in self.rivals.iter() {
+        for rivals in self.rivals {
             let Order {
                 side,
                 index,
@@ -84,8 +103,8 @@ impl<T: Lane> Routine<T> for BreakTies<'_, '_, '_, T> {
                 continue;
             }
             let (mut keys, mut bonus) = (rivals.layout.keys, rivals.bonus);
-            // SAFETY: `Lanes::play_with_ties` vouches for the entry. A side writes to the next.
-            let slot = unsafe { &mut *rivals.layout.own.add(self.entry).sub(entry_step::<T>()) };
+            // SAFETY: `Lanes::play_with_ties` vouches for the entry.
+            let slot = unsafe { &mut *rivals.slot.add(self.entry) };
             let margin = margins[slot.wide() as usize & (margins.len() - 1)];
             let beaten = V::splat(*slot - margin);
             let (mut count, mut word, mut first) = (0, 0, 0);
@@ -93,7 +112,7 @@ impl<T: Lane> Routine<T> for BreakTies<'_, '_, '_, T> {
                 for at in (0..line).step_by(V::LANES) {
                     // SAFETY: the side has this many lines for each run, and so has a row.
                     let (key, gain) = unsafe { (V::load(keys.add(at)), V::load(bonus.add(at))) };
-                    let scores = key.add(if self.bonus_rows.is_some() {
+                    let scores = key.add(if rivals.layout.alpha != ALPHA_0 {
                         gain
                     } else {
                         no_bonus
@@ -130,16 +149,6 @@ impl<T: Lane> Routine<T> for BreakTies<'_, '_, '_, T> {
             }
             *slot = ranks[64 * words + V::nth_bit(word, skipped as u32) as usize];
             any |= u32::from(count > 1) << index;
-        }
-        if let Some(skip) = self.bonus_rows {
-            for Rivals { layout, bonus, .. } in self.rivals {
-                // SAFETY: as in the inner loop, which is about to look up the same row.
-                unsafe {
-                    let rank = layout.opposing.add(self.entry).read().wide() as usize;
-                    let action = layout.opponent.add((rank & layout.rank_mask) * self.runs);
-                    *bonus = (*action).feedback.add(skip * layout.lines * line);
-                }
-            }
         }
         Ok(any)
     }

@@ -6,8 +6,10 @@ use round::Pair;
 
 use super::group::Group;
 use crate::base::Result;
-use crate::engines::dense::{ALPHA_0, Base, CHUNK, KEY_SETS, Log, Path, Run, Scores};
-use crate::simd::{Lane, vectorise};
+use crate::engines::dense::{
+    ALPHA_0, ALPHA_OTHER, Base, CHUNK, GUESS, KEY_SETS, Log, Path, Run, Scores,
+};
+use crate::simd::{GROUP, Lane, vectorise};
 use crate::space::dense::{AnyTables, Limbs, SHORTEST_BLOCK, SplitGroup, Tables};
 
 /// Of a log entry: every key set's leader, then both sides' plays.
@@ -23,13 +25,25 @@ pub fn play(group: &mut Group, tables: &[&Tables<i128>], end: u64) -> Result<()>
     let bounds = tables.iter().map(|tables| tables.bounds);
     let longest = group.longest_block::<i128>(tables[0].size(0) + tables[0].size(1), bounds);
     let longest = (tables.iter().map(|tables| tables.limbs().block)).fold(longest, u64::min);
+    let width = tables[0]
+        .feedback
+        .iter()
+        .map(|table| table.row(0).len())
+        .fold(0, usize::max);
+    let needs_zeros = group.runs[0].rules.kind() > ALPHA_OTHER;
+    let zeros = vec![SplitGroup::default(); usize::from(needs_zeros) * width / GROUP];
     while group.round() < end {
-        play_block(group, tables, longest.min(end - group.round()))?;
+        play_block(group, (tables, &zeros), longest.min(end - group.round()))?;
     }
     Ok(())
 }
 
-fn play_block<'t>(group: &mut Group, tables: &[&'t Tables<i128>], rounds: u64) -> Result<()> {
+/// `zeros` stands for the bonus of a side without optimism, and for the feedback of a guess.
+fn play_block<'t>(
+    group: &mut Group,
+    (tables, zeros): (&[&'t Tables<i128>], &'t [SplitGroup]),
+    rounds: u64,
+) -> Result<()> {
     let (simd, first, rules, count) =
         (group.simd, group.round(), group.runs[0].rules, tables.len());
     let can_tie = group.runs.iter().any(Run::can_tie);
@@ -41,10 +55,30 @@ fn play_block<'t>(group: &mut Group, tables: &[&'t Tables<i128>], rounds: u64) -
     for (kind, index) in (0..kinds * count).map(|at| (at / count, at % count)) {
         pairs.push(plays[index].load(&group.runs[index], kind, rounds, &mut bases[index]));
     }
+    let (alphas, kind) = (
+        rules.alphas(),
+        if rules.anticipates {
+            ALPHA_0
+        } else {
+            rules.kind()
+        },
+    );
+    let rows = |plays: &mut Plays<'t>, side: usize, opposing: usize| -> Result<_> {
+        let [feedback, bonus] = plays.feedback(side, opposing)?;
+        Ok([
+            feedback,
+            if alphas[side] == ALPHA_0 {
+                zeros
+            } else {
+                bonus
+            },
+        ])
+    };
     let advance = |pairs: &mut [Pair<'t>], plays: &mut [Plays<'t>], leaders: bool| -> Result<()> {
-        for (pairs, alpha) in pairs.chunks_mut(count).zip([rules.alpha(), ALPHA_0]) {
+        for (pairs, alpha) in pairs.chunks_mut(count).zip([kind, ALPHA_0]) {
             for (pair, plays) in pairs.iter_mut().zip(&mut *plays) {
-                pair.rows = [plays.feedback(0)?, plays.feedback(1)?];
+                let [row, column] = plays.latest;
+                pair.rows = [rows(plays, 0, column)?, rows(plays, 1, row)?];
             }
             round::play((pairs, can_tie), alpha, leaders, simd);
         }
@@ -60,23 +94,40 @@ fn play_block<'t>(group: &mut Group, tables: &[&'t Tables<i128>], rounds: u64) -
         let chunk = first_round..(first + rounds).min(first_round + CHUNK as u64);
         let (wanted, mut had_ties) = (group.wanted(chunk.clone()), 0);
         for (round, entries) in chunk.clone().zip(cells.chunks_exact_mut(count)) {
+            let mut choose = |pair: &Pair, index: usize, side: usize, round: u64| -> Result<i64> {
+                let scores = Scores {
+                    run: &group.runs[index],
+                    actions: &tables[index].actions[side],
+                    keys: &pair.scores[side],
+                    side,
+                    round,
+                };
+                if can_tie && vectorise!(simd, i64, scores.is_tied(pair.best(side))) {
+                    had_ties |= 1 << index;
+                    return scores.choose(pair.best(side), &mut tied, group.worker);
+                }
+                Ok(pair.best(side))
+            };
+            if rules.anticipates {
+                for (index, (plays, pair)) in plays.iter_mut().zip(&mut pairs).enumerate() {
+                    let guesses = [
+                        choose(pair, index, 0, round + GUESS)?,
+                        choose(pair, index, 1, round + GUESS)?,
+                    ];
+                    for side in 0..2 {
+                        let guess = plays.place(1 - side, guesses[1 - side]);
+                        pair.rows[side] = [zeros, rows(plays, side, guess)?[1]];
+                    }
+                }
+                round::play((&mut pairs[..count], can_tie), ALPHA_OTHER, false, simd);
+            }
             for (index, (plays, pair)) in plays.iter_mut().zip(&pairs).enumerate() {
                 for side in 0..2 {
-                    let (moves, mut best) = (rules.clock.moves(side, round), pair.best(side));
-                    if can_tie && moves {
-                        let scores = Scores {
-                            run: &group.runs[index],
-                            actions: &plays.tables.actions[side],
-                            keys: &pair.scores[side],
-                            side,
-                            round,
-                        };
-                        if vectorise!(simd, i64, scores.is_tied(best)) {
-                            best = scores.choose(best, &mut tied, group.worker)?;
-                            had_ties |= 1 << index;
-                        }
-                    }
-                    entries[index][KEY_SETS + side] = plays.take(side, moves.then_some(best));
+                    let best = match rules.clock.moves(side, round) {
+                        true => Some(choose(pair, index, side, round)?),
+                        false => None,
+                    };
+                    entries[index][KEY_SETS + side] = plays.take(side, best);
                 }
             }
             advance(&mut pairs, &mut plays, wanted.traces)?;
@@ -118,7 +169,7 @@ struct Plays<'t> {
     /// By place.
     counts: [Vec<u64>; 2],
     /// By the opponent's place. Empty until it is played.
-    rows: [Vec<&'t [SplitGroup]>; 2],
+    rows: [Vec<[&'t [SplitGroup]; 2]>; 2],
     /// The latest play's place, and its rank.
     latest: [usize; 2],
     ranks: [usize; 2],
@@ -131,7 +182,7 @@ impl<'t> Plays<'t> {
         let ranks = [0, 1].map(|side| run.play_offsets[side].rank[last(side)] as usize);
         Self {
             limbs: tables.limbs(),
-            rows: [1, 0].map(|side| vec![&[][..]; tables.size(side)]),
+            rows: [1, 0].map(|side| vec![[&[][..]; 2]; tables.size(side)]),
             counts: [0, 1].map(|side| vec![0; tables.size(side)]),
             latest: [0, 1].map(|side| places[side][ranks[side]] as usize),
             tables,
@@ -163,28 +214,31 @@ impl<'t> Plays<'t> {
         )
     }
 
+    #[inline(always)]
+    fn place(&self, side: usize, key: i64) -> usize {
+        self.places[side][key.rank(self.tables.bounds.shift)] as usize
+    }
+
     /// Plays the action with the rank in `best`, or else the latest again. Returns its rank.
     #[inline(always)]
     fn take(&mut self, side: usize, best: Option<i64>) -> i128 {
         if let Some(best) = best {
             self.ranks[side] = best.rank(self.tables.bounds.shift);
-            self.latest[side] = self.places[side][self.ranks[side]] as usize;
+            self.latest[side] = self.place(side, best);
         }
         self.counts[side][self.latest[side]] += 1;
         self.ranks[side] as i128
     }
 
+    /// And its bonus, unless α is 0.
     #[inline(always)]
-    fn feedback(&mut self, side: usize) -> Result<&'t [SplitGroup]> {
-        let opposing = self.latest[1 - side];
-        let row = &mut self.rows[side][opposing];
-        if row.is_empty() {
-            *row = (self.limbs).row(
-                side,
-                opposing,
-                self.tables.feedback[side].row_and_bonus(opposing),
-            )?;
+    fn feedback(&mut self, side: usize, opposing: usize) -> Result<[&'t [SplitGroup]; 2]> {
+        let (rows, table) = (&mut self.rows[side][opposing], &self.tables.feedback[side]);
+        if rows[0].is_empty() {
+            let both = (self.limbs).row(side, opposing, table.row_and_bonus(opposing))?;
+            let groups = table.row(opposing).len() / GROUP;
+            *rows = [&both[..groups], &both[both.len() - groups..]];
         }
-        Ok(row)
+        Ok(*rows)
     }
 }

@@ -23,8 +23,8 @@ pub struct Pair<'a> {
     keys: [Aligned<i64>; 2],
     /// The scores near the best, less a constant that leaves their ranks alone. The rest are 0.
     pub scores: [Aligned<i64>; 2],
-    /// The next round's feedback, and its bonus.
-    pub rows: [&'a [SplitGroup]; 2],
+    /// By side: the next round's feedback, and its bonus.
+    pub rows: [[&'a [SplitGroup]; 2]; 2],
     /// By side: the greatest high limb among the scores, then among the keys.
     rough: [i64; 8],
     /// The same for the values that are near those.
@@ -43,7 +43,7 @@ impl<'a> Pair<'a> {
         Self {
             keys: [split(0), split(1)],
             scores: keys.map(|keys| Aligned::zeroed(keys.len())),
-            rows: [&[]; 2],
+            rows: [[&[]; 2]; 2],
             rough: [0; 8],
             exact: [0; 8],
             limbs,
@@ -113,9 +113,9 @@ impl<const ALPHA: u8, const LEADERS: bool> Compiled<'_, '_, ALPHA, LEADERS> {
     #[inline(always)]
     fn groups<'k>(
         keys: &'k mut [i64],
-        row: &'k [SplitGroup],
+        [row, bonus]: [&'k [SplitGroup]; 2],
     ) -> impl Iterator<Item = (&'k mut SplitGroup, (&'k SplitGroup, &'k SplitGroup))> {
-        let bonus = &row[usize::from(ALPHA == ALPHA_OTHER) * row.len() / 2..];
+        let bonus = if ALPHA == ALPHA_OTHER { bonus } else { row };
         let keys = keys.as_chunks_mut().0.as_chunks_mut().0;
         keys.iter_mut().zip(row.iter().zip(bonus))
     }

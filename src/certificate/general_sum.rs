@@ -1,0 +1,86 @@
+//! What both players of a general-sum game together could gain by best responding: the NashConv.
+
+use super::sums::{ABREAST, Ratio, Sum, Sums};
+use crate::base::{Host, Pace, Result, Threads};
+use crate::numbers::{exponent, magnitude};
+use crate::simd::{InstructionSet, vectorise};
+
+/// Writes the gap of each job, rounded up. Each of `games` has as many jobs, and is the row
+/// player's matrix and then the column player's.
+pub fn gaps<'a>(
+    games: &[&[f64]],
+    strategies: impl Fn(usize) -> [&'a [f64]; 2] + Sync,
+    out: &mut [[f64; 3]],
+    simd: InstructionSet,
+    threads: &mut Threads,
+) -> Result<()> {
+    let (runs, per_task) = (
+        out.len() / games.len(),
+        (1usize << 20).div_ceil(games[0].len() + 1000),
+    );
+    threads.for_each(
+        out.chunks_mut(per_task).enumerate(),
+        |(task, out), worker| {
+            for (number, out) in (task * per_task..).zip(out) {
+                let (game, pair) = (games[number / runs], strategies(number));
+                // Away from both underflow and overflow.
+                let scale = 2f64.powi(-exponent(magnitude(game)).clamp(-1000, 1000).min(0) - 2);
+                let mut gain = |side| gain(game, side, pair, (scale, simd), worker);
+                *out = [
+                    f64::NAN,
+                    f64::NAN,
+                    gain(0)?.plus(gain(1)?).ceiling(scale).max(0.0),
+                ];
+            }
+            Ok(())
+        },
+    )
+}
+
+/// What `side` gains by a best response, times `scale`. Weights count as shares of their sum.
+fn gain(
+    game: &[f64],
+    side: usize,
+    strategies: [&[f64]; 2],
+    (scale, simd): (f64, InstructionSet),
+    host: &mut dyn Host,
+) -> Result<Ratio> {
+    let (own, opposing, columns) = (strategies[side], strategies[1 - side], strategies[1].len());
+    let (payoffs, [across, along]) = (
+        &game[side * game.len() / 2..],
+        [[columns, 1], [1, columns]][side],
+    );
+    let (mut best, mut top, mut pace) = ([f64::MIN, 0.0], Sum::default(), Pace::new(host));
+    for first in (0..own.len()).step_by(ABREAST) {
+        let (count, mut sums, mut terms) = (
+            ABREAST.min(own.len() - first),
+            Sums::default(),
+            [0.0; ABREAST],
+        );
+        vectorise!(simd, i64, {
+            for (k, &weight) in opposing.iter().enumerate().filter(|pair| *pair.1 > 0.0) {
+                for (action, term) in (first..).zip(&mut terms[..count]) {
+                    *term = payoffs[action * across + k * along] * scale;
+                }
+                sums.add_products(&terms[..count], weight, |_| 0.0);
+                pace.step(count)?;
+            }
+            Ok(())
+        })?;
+        for k in 0..count {
+            let ceiling = sums.get(k).ceiling();
+            best = if ceiling > best { ceiling } else { best };
+            top.add_multiple(sums.get(k), -own[first + k]);
+        }
+    }
+    let [own, opposing] = [own, opposing].map(|weights| {
+        let mut total = Sum::default();
+        weights.iter().for_each(|&weight| total.add(weight));
+        total
+    });
+    best.into_iter()
+        .for_each(|part| top.add_multiple(own, part));
+    let mut bottom = Sum::default();
+    bottom.add_times(own, opposing);
+    Ok(Ratio::new(top, bottom))
+}
