@@ -54,4 +54,5 @@ pub mod run;
 pub mod engines;
 
 pub mod cycle;
+pub mod learner;
 pub mod solver;

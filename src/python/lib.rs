@@ -8,6 +8,7 @@ mod engines;
 mod entropy;
 mod given;
 mod host;
+mod learner;
 mod numbers;
 mod passes;
 mod solver;
@@ -34,7 +35,8 @@ mod _core {
         engines::{Needs, is_worth_keeping_sparse},
         entropy::most_even,
         given::check_sparse,
-        numbers::{is_plain, read_exact_payoffs, read_fractions, tie_choice},
+        learner::LearnerState,
+        numbers::{is_plain, read_exact_payoffs, read_fractions},
         passes::{all_finite, are_distributions, copy_floats},
         solver::{method_names, solve},
     };

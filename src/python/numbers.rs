@@ -1,4 +1,4 @@
-//! The engine's reading of floats and its random tiebreak, for Python code that must agree with it.
+//! The engine's reading of floats, for Python code that must agree with it.
 
 use fictplay::base::{Threads, Unattended};
 use fictplay::numbers::{Cells, Extremes, Fractions, Grid, Optimism, exact_reading};
@@ -64,9 +64,4 @@ pub fn is_plain(payoffs: PyReadonlyArray3<f64>, optimism: f64) -> PyResult<bool>
                 .is_plain)
         })
     })
-}
-
-#[pyfunction]
-pub fn tie_choice(key: u64, side: usize, round: u64, count: usize) -> usize {
-    fictplay::base::random::tie_choice(key, side, round, count)
 }

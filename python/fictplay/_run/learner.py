@@ -1,22 +1,23 @@
 """`Learner`: one player of fictitious play, for a loop that the caller owns."""
 
-import math
-import operator
+import functools
+from typing import Any, SupportsIndex, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from fictplay._base.arrays import real_array
 from fictplay._base.console import for_console
-from fictplay._base.options import whole_number
+from fictplay._base.options import real_number, show, whole_number
 from fictplay._base.types import Floats, Seed, TieRule
-from fictplay._core import read_fractions, require_memory, tie_choice
-from fictplay._spec.settings import checked_rule, read_optimism, read_seed, read_tiebreak
+from fictplay._core import LearnerState, read_fractions, require_memory
+from fictplay._spec.settings import MAX_OPTIMISM, checked_rule, read_seed, read_tiebreak
 from fictplay._spec.starts import tie_keys
 
-# Ever new denominators, as in 1/t, would otherwise slow every later round.
-_MAX_ODD_DENOMINATOR = 2**256
 _BYTES_PER_ACTION = 200
+# A pickle holds the state as these attributes, in the order that `LearnerState` takes them.
+_SAVED = ("_denominator", "_totals", "_latest", "_earned", "_counts", "_round", "_action")
+_STATE = "_Learner__state"
 
 
 class Learner:
@@ -63,74 +64,96 @@ class Learner:
     ) -> None:
         size = whole_number("actions", actions, 1)
         require_memory(_BYTES_PER_ACTION * size, f"a learner with {size:,} actions", "use fewer")
-        alpha = read_optimism(optimism, "ofp")
-        [numerator], denominator = _numerators([alpha], 1)
-        self._optimism = numerator, denominator
+        self._optimism = _read_optimism(optimism)
         self._tiebreak = read_tiebreak(tiebreak)
         self._init = None if init is None else whole_number("init", init, 0, size - 1)
         self._player = whole_number("player", player, 0, 1)
         self._tie_key = int(tie_keys(self._tiebreak, read_seed(rng), range(1), 1)[0])
-        # Payoffs are integers over one denominator, so sums and ties are exact.
-        self._denominator = 1
-        self._totals, self._latest, self._earned = [0] * size, [0] * size, 0
-        self._counts, self._round = [0] * size, 0
-        self._action: int | None = None
+        self.__state = self.__start(size)
 
     def act(self) -> int:
         """This round's action. It stays the same until `observe` ends the round."""
-        if self._action is None:
-            opening = self._init if self._round == 0 else None
-            self._action = self._best_response() if opening is None else opening
-        return self._action
+        answer = self.__state.act()
+        if isinstance(answer, int):
+            return answer
+        # The function is called from here, so that it is free to use the learner.
+        t, tied = answer
+        action = tied[checked_rule(cast(TieRule, self._tiebreak))(self._player, t, tied)]
+        self.__state.choose(action)
+        return action
 
     def observe(self, payoff_vector: ArrayLike) -> None:
         """End the round, given what each action would have paid this player in it."""
-        if self._action is None:
-            raise RuntimeError(
-                f"observe was called before act in round {self._round}; "
-                "each round, call act() and then observe(payoff_vector)"
-            )
-        values = _read_vector(payoff_vector, len(self._counts))
-        payoffs, denominator = _numerators(values, self._denominator)
-        if (factor := denominator // self._denominator) > 1:
-            self._totals = [total * factor for total in self._totals]
-            self._earned *= factor
-        self._denominator, self._latest = denominator, payoffs
-        self._totals = list(map(operator.add, self._totals, payoffs))
-        self._earned += payoffs[self._action]
-        self._counts = self._counts.copy()  # A shallow copy of the learner shares the list.
-        self._counts[self._action] += 1
-        self._round, self._action = self._round + 1, None
+        # The core takes plain, valid vectors. Any other is made into one here, or refused.
+        while not self.__state.observe(payoff_vector):
+            payoff_vector = _read_vector(payoff_vector, self.__state.actions)
 
     @property
     def regret(self) -> float:
         """The best action's total over the observed rounds, less what was earned in them."""
-        return (max(self._totals) - self._earned) / self._denominator
+        numerator, denominator = self.__state.regret()
+        return numerator / denominator
 
     @property
     def strategy(self) -> Floats:
         """Each action's share of the observed rounds. Uniform before the first."""
-        counts = np.array(self._counts, np.float64) if self._round else np.ones(len(self._counts))
-        return counts / float(counts.sum())
+        counts = self.__state.counts()
+        rounds = float(counts.sum())
+        return counts / rounds if rounds else np.full(counts.size, 1 / counts.size)
 
     def __repr__(self) -> str:
-        p, q = self._optimism
+        (p, q), state = self._optimism, self.__state
         return for_console(
-            f"<Learner: {len(self._counts)} actions, α={p / q:g}, {self._round:,} rounds>"
+            f"<Learner: {state.actions} actions, α={p / q:g}, {state.round:,} rounds>"
         )
 
-    def _best_response(self) -> int:
-        p, q = self._optimism
-        scores = [q * y + p * g for y, g in zip(self._totals, self._latest, strict=True)]
-        best = max(scores)
-        if self._tiebreak == "lexicographic" or scores.count(best) == 1:
-            return scores.index(best)
-        tied = tuple(action for action, score in enumerate(scores) if score == best)
-        if callable(self._tiebreak):
-            return tied[checked_rule(self._tiebreak)(self._player, self._round, tied)]
-        if self._tiebreak == "reverse":
-            return tied[-1]
-        return tied[tie_choice(self._tie_key, self._player, self._round, len(tied))]
+    def __reduce_ex__(self, protocol: SupportsIndex) -> str | tuple[Any, ...]:
+        reduced = super().__reduce_ex__(protocol)
+        if isinstance(reduced, str) or len(reduced) < 3:
+            return reduced
+        return (*reduced[:2], _spelt_out(reduced[2]), *reduced[3:])
+
+    def __start(self, start: Any) -> LearnerState:
+        name = None if callable(self._tiebreak) else self._tiebreak
+        return LearnerState(start, (self._optimism, name, self._tie_key, self._player, self._init))
+
+    @functools.cached_property
+    def __state(self) -> LearnerState:
+        """That of a copy. `__setstate__` would not do, since a subclass's own may not call it."""
+        # Another thread may be doing the same, so this reads a snapshot, and the first one wins.
+        attributes = vars(self).copy()
+        if _STATE not in attributes:
+            if not attributes.keys() >= {*_SAVED}:
+                raise AttributeError("the learner has no state; call Learner.__init__ first")
+            vars(self).setdefault(_STATE, self.__start(tuple(attributes[key] for key in _SAVED)))
+            for key in _SAVED:
+                vars(self).pop(key, None)
+        return cast(LearnerState, vars(self)[_STATE])
+
+
+def _spelt_out(attributes: Any) -> Any:
+    """What is to be pickled or copied, with plain numbers for the core's state."""
+    if type(attributes) is tuple:  # A subclass's slots come second.
+        return tuple(map(_spelt_out, attributes))
+    if type(attributes) is not dict or _STATE not in attributes:
+        return attributes
+    attributes = attributes.copy()
+    saved, _ = attributes.pop(_STATE).__getnewargs__()
+    return attributes | dict(zip(_SAVED, saved, strict=True))
+
+
+def _read_optimism(optimism: Any) -> tuple[int, int]:
+    """α as a numerator and a denominator."""
+    if isinstance(optimism, tuple | list) or getattr(optimism, "shape", None) == (2,):
+        raise TypeError(
+            f"optimism must be a number, not {show(optimism)}; "
+            "a learner is one player, so give each learner its own"
+        )
+    alpha = 1.0 if optimism is None else real_number("optimism", optimism)
+    if alpha > MAX_OPTIMISM:
+        raise ValueError(f"optimism must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
+    reading = read_fractions([alpha], None)
+    return (reading[0][0], reading[1]) if reading else alpha.as_integer_ratio()
 
 
 def _read_vector(given: ArrayLike, size: int) -> list[float]:
@@ -141,14 +164,3 @@ def _read_vector(given: ArrayLike, size: int) -> list[float]:
             "give the payoff that each would have earned"
         )
     return list(vector.tolist())
-
-
-def _numerators(values: list[float], denominator: int) -> tuple[list[int], int]:
-    """`values` as integers over a multiple of `denominator`, and that multiple."""
-    if reading := read_fractions(values, None):
-        common = math.lcm(denominator, reading[1])
-        if common // (common & -common) <= _MAX_ODD_DENOMINATOR:
-            return [p * (common // reading[1]) for p in reading[0]], common
-    ratios = list(map(float.as_integer_ratio, values))
-    common = math.lcm(denominator, max(q for _, q in ratios))
-    return [p * (common // q) for p, q in ratios], common
