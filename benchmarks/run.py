@@ -9,6 +9,7 @@ from matplotlib.figure import Figure
 
 import fictplay
 import larger
+import learner
 import ratings
 import simulation
 import slowdowns
@@ -70,6 +71,7 @@ def main() -> None:
         "Solving stacks": solver.stack_table,
         "Trees and sparse games": larger.peers_table,
         "A sparse ring": larger.rings_table,
+        "A learner's round": learner.table,
     }
     for title, table in sections.items():
         print(f"\n## {title}\n\n{table()}", flush=True)

@@ -6,6 +6,8 @@ mod denominator;
 mod narrow;
 mod numerators;
 mod payoffs;
+mod reader;
+mod shortcut;
 mod sums;
 mod wide;
 
@@ -14,10 +16,10 @@ pub use numerators::Numerators;
 
 use num_traits::Signed;
 
-use self::payoffs::Reader;
 use self::sums::Sums;
 use crate::base::random::tie_choice;
 use crate::base::{Result, invalid, memory};
+use crate::numbers::all_finite;
 use crate::space::Tiebreak;
 
 /// What stays the same from round to round.
@@ -50,7 +52,6 @@ pub enum Move<'a> {
 /// A call that fails leaves it as it was.
 pub struct Learner {
     rules: Rules,
-    reader: Reader,
     sums: Sums,
     counts: Vec<u64>,
     round: u64,
@@ -65,7 +66,6 @@ impl Learner {
         Ok(Self {
             sums: Sums::new(actions, &rules.optimism)?,
             rules,
-            reader: Reader::default(),
             counts: memory::zeroed(actions)?,
             round: 0,
             action: None,
@@ -87,7 +87,6 @@ impl Learner {
         Ok(Self {
             sums: Sums::restore(numerators, &rules.optimism)?,
             rules,
-            reader: Reader::default(),
             counts: saved.counts,
             round: saved.round,
             action: saved.action,
@@ -140,10 +139,10 @@ impl Learner {
         let Some(action) = self.action else {
             return invalid("the learner has not acted in this round; call act first");
         };
-        if values.len() != self.counts.len() || !crate::numbers::all_finite(&values) {
+        if values.len() != self.counts.len() || !all_finite(&values) {
             return invalid("payoff_vector must have one finite number for each action");
         }
-        self.sums.add(self.reader.read(values)?, action)?;
+        self.sums.add(values, action)?;
         self.counts[action] += 1;
         (self.round, self.action) = (self.round + 1, None);
         Ok(())

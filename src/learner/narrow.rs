@@ -7,7 +7,7 @@ use super::denominator::{Denominator, Growth};
 use super::numerators::{Numerators, make_room};
 use super::payoffs::{Form, Payoffs, split};
 use crate::base::{Result, memory};
-use crate::numbers::{largest, nearest_small};
+use crate::numbers::{largest, magnitude, nearest_small};
 
 /// That of a big integer of two words, with its allocation.
 const BYTES_PER_INTEGER: usize = 64;
@@ -75,12 +75,12 @@ impl Narrow {
                 let factor = shifted(odd, twos)?;
                 self.make_way(
                     growth,
-                    factor.checked_mul(payoffs.magnitude() as i64 as i128)?,
+                    factor.checked_mul(magnitude(values) as i64 as i128)?,
                 )?;
                 self.take(values.iter().map(|&x| nearest_small(x).1.into()), factor);
             }
             Form::Binary { .. } => {
-                let (digits, exponent) = split(payoffs.magnitude());
+                let (digits, exponent) = split(magnitude(values));
                 let most = shifted(digits.into(), exponent + twos)?;
                 self.make_way(growth, most.checked_mul(odd)?)?;
                 let numerators = values.iter().map(|&value| {

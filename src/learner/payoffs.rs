@@ -1,19 +1,7 @@
 //! One round's payoffs, as the numbers that they stand for.
 
-use std::hash::BuildHasher;
-use std::sync::Arc;
-
-use rustc_hash::{FxBuildHasher, FxHashMap};
-
 use crate::base::{Result, memory};
-use crate::numbers::{Fractions, all_at_once, lowest_bit, magnitude, nearest_small, two_to};
-
-/// Bounds a reader's memory, to about 400 kB.
-const MOST_REMEMBERED: usize = 1 << 14;
-/// What remembering a vector takes beside its values, in values.
-const OVERHEAD: usize = 8;
-/// A full reader starts afresh after this many vectors that it did not know.
-const PATIENCE: u32 = 1 << 14;
+use crate::numbers::{Fractions, lowest_bit};
 
 pub(super) struct Payoffs {
     pub values: Vec<f64>,
@@ -34,7 +22,7 @@ pub(super) enum Form {
 }
 
 impl Payoffs {
-    fn read(values: Vec<f64>) -> Result<Self> {
+    pub fn read(values: Vec<f64>) -> Result<Self> {
         let Some(fractions) = Fractions::of(&values) else {
             return Ok(Self::binary(values));
         };
@@ -61,10 +49,6 @@ impl Payoffs {
         values.extend(&self.values);
         Ok(Self::binary(values))
     }
-
-    pub fn magnitude(&self) -> f64 {
-        magnitude(&self.values)
-    }
 }
 
 /// The least exponent that [`split`] gives.
@@ -77,39 +61,4 @@ pub(super) fn split(value: f64) -> (i64, i64) {
     let (sign, biased) = (bits >> 63, bits >> 52 & 0x7FF);
     let digits = bits & ((1 << 52) - 1) | i64::from(biased != 0) << 52;
     ((digits ^ sign) - sign, biased.max(1) - 1 + LEAST_EXPONENT)
-}
-
-/// Remembers readings, since finding fractions is slow and a matrix's columns recur.
-#[derive(Default)]
-pub(super) struct Reader {
-    /// By a hash of the values.
-    known: FxHashMap<u64, Arc<Payoffs>>,
-    misses: u32,
-}
-
-impl Reader {
-    pub fn read(&mut self, values: Vec<f64>) -> Result<Arc<Payoffs>> {
-        let is_whole = |x: f64| (x.abs() < two_to(51)) & (nearest_small(x).0 == x);
-        if all_at_once(&values, is_whole) {
-            let form = Form::Whole;
-            return Ok(Arc::new(Payoffs { values, form }));
-        }
-        let bytes: &[u8] = bytemuck::must_cast_slice(&values);
-        let hash = FxBuildHasher.hash_one(bytes);
-        if let Some(known) = self.known.get(&hash)
-            && bytes == bytemuck::must_cast_slice::<f64, u8>(&known.values)
-        {
-            return Ok(known.clone());
-        }
-        let has_room = (self.known.len() + 1) * (values.len() + OVERHEAD) <= MOST_REMEMBERED;
-        let payoffs = Arc::new(Payoffs::read(values)?);
-        if has_room {
-            self.known.insert(hash, payoffs.clone());
-        } else if self.misses < PATIENCE {
-            self.misses += 1;
-        } else {
-            *self = Self::default();
-        }
-        Ok(payoffs)
-    }
 }

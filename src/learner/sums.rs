@@ -7,7 +7,8 @@ use num_bigint::BigInt;
 use super::denominator::{Denominator, Growth};
 use super::narrow::Narrow;
 use super::numerators::{Numerators, make_room};
-use super::payoffs::Payoffs;
+use super::payoffs::{Form, Payoffs};
+use super::reader::Reader;
 use super::wide::Wide;
 use crate::base::Result;
 
@@ -15,6 +16,7 @@ pub(super) struct Sums {
     denominator: Denominator,
     optimism: (BigInt, BigInt),
     held: Held,
+    reader: Reader,
 }
 
 enum Held {
@@ -30,6 +32,7 @@ impl Sums {
                 denominator: Denominator::new(&one),
                 optimism: optimism.clone(),
                 held: Held::Narrow(narrow),
+                reader: Reader::default(),
             });
         }
         make_room(actions, 2 * size_of::<BigInt>())?;
@@ -47,6 +50,7 @@ impl Sums {
         Ok(Self {
             denominator: Denominator::new(&saved.denominator),
             optimism: optimism.clone(),
+            reader: Reader::default(),
             held: match narrow.and_then(|narrow| narrow.with(&saved)) {
                 Some(narrow) => Held::Narrow(narrow),
                 None => Held::Wide(Wide::new(saved, optimism)?),
@@ -62,25 +66,33 @@ impl Sums {
     }
 
     /// Adds a round in which `action` was played.
-    pub fn add(&mut self, payoffs: Arc<Payoffs>, action: usize) -> Result<()> {
+    pub fn add(&mut self, values: Vec<f64>, action: usize) -> Result<()> {
+        let payoffs = self.reader.read(values)?;
+        self.add_payoffs(payoffs, action)
+    }
+
+    fn add_payoffs(&mut self, payoffs: Arc<Payoffs>, action: usize) -> Result<()> {
         let Some(growth) = self.denominator.growth(&payoffs) else {
-            return self.add(Arc::new(payoffs.as_binary()?), action);
+            return self.add_payoffs(Arc::new(payoffs.as_binary()?), action);
         };
         let grown = (growth != Growth::NONE).then(|| self.denominator.times(growth));
         let over = grown.as_ref().unwrap_or(&self.denominator);
         match &mut self.held {
-            Held::Wide(wide) => wide.add(payoffs, action, over, growth)?,
+            Held::Wide(wide) => wide.add(&payoffs, action, over, growth)?,
             Held::Narrow(narrow) => {
                 if narrow.add(&payoffs, action, over, growth).is_none() {
                     let saved = narrow.numerators(&self.denominator)?;
                     let mut wide = Wide::new(saved, &self.optimism)?;
-                    wide.add(payoffs, action, over, growth)?;
+                    wide.add(&payoffs, action, over, growth)?;
                     self.held = Held::Wide(wide);
                 }
             }
         }
         if let Some(grown) = grown {
             self.denominator = grown;
+        }
+        if let Form::Fractions { denominator, .. } = payoffs.form {
+            self.reader.expect(denominator);
         }
         Ok(())
     }

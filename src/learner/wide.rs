@@ -35,7 +35,7 @@ enum Latest {
 /// It has an account for each action, and then one for what was earned.
 pub(super) struct Wide {
     settled: Vec<BigInt>,
-    /// Bin by bin, so that those never used take no memory.
+    /// Bin by bin, so that the pages of those never used are never written.
     bins: Vec<i128>,
     /// The denominator of the bin of fractions.
     parts: i128,
@@ -86,12 +86,12 @@ impl Wide {
     /// Adds a round. `over` has already had its `growth`.
     pub fn add(
         &mut self,
-        payoffs: Arc<Payoffs>,
+        payoffs: &Arc<Payoffs>,
         action: usize,
         over: &Denominator,
         growth: Growth,
     ) -> Result<()> {
-        let (accounts, parts) = (self.settled.len(), self.parts_for(&payoffs));
+        let (accounts, parts) = (self.settled.len(), self.parts_for(payoffs));
         let is_due = self.rounds_unsettled == ROUNDS_UNSETTLED;
         if is_due || parts != self.parts || growth != Growth::NONE {
             make_room(accounts, BYTES_PER_INTEGER)?;
@@ -135,7 +135,7 @@ impl Wide {
             *error += ERROR * (estimate.abs() + value.abs());
         }
         self.rounds_unsettled += 1;
-        self.latest = Latest::Observed(payoffs);
+        self.latest = Latest::Observed(payoffs.clone());
         Ok(())
     }
 

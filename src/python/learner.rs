@@ -1,26 +1,23 @@
-//! The state of a `Learner`, and the quick reading of the payoff vectors that need no care.
+//! The state of a `Learner`, and its form in Python's numbers.
+
+mod vector;
 
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use bytemuck::Pod;
 use fictplay::base::memory;
 use fictplay::learner::{BigInt, Learner, Move, Numerators, Rules, Saved};
-use fictplay::numbers::{all_finite, magnitude, two_to};
 use fictplay::space::Tiebreak;
-use numpy::npyffi::_PyArray_GET_ITEM_DATA;
-use numpy::{
-    IntoPyArray, PyArray1, PyArrayDescrMethods, PyUntypedArray, PyUntypedArrayMethods, dtype,
-};
+use numpy::{IntoPyArray, PyArray1};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::{PyRuntimeError, PyValueError};
 use pyo3::prelude::*;
-use pyo3::sync::PyOnceLock;
-use pyo3::types::{PyBool, PyFloat, PyInt, PyList, PyTuple, PyType};
+use pyo3::types::{PyInt, PyList, PyTuple};
 
+use self::vector::read_vector;
 use crate::host::OrRaise;
 
-/// A larger integer may have been rounded, which the Python reader looks into.
-const EXACT_INTEGERS: f64 = two_to(53);
+/// A small one in a list. PyO3 panics if Python has no memory for it, so that is asked first.
+const BYTES_PER_INT: usize = 56;
 /// A function has no name.
 const TIEBREAKS: [(Option<&str>, Tiebreak); 4] = [
     (Some("lexicographic"), Tiebreak::Lexicographic),
@@ -32,15 +29,16 @@ const TIEBREAKS: [(Option<&str>, Tiebreak); 4] = [
 /// The fields of [`Rules`], with the tiebreak by name.
 type PlainRules = ((BigInt, BigInt), Option<String>, u64, usize, Option<usize>);
 /// The fields of [`Numerators`], and then the rest of [`Saved`].
-type PlainSaved = (
+type PlainSaved<'py> = (
     BigInt,
-    Vec<BigInt>,
-    Vec<BigInt>,
+    List<'py>,
+    List<'py>,
     BigInt,
-    Vec<u64>,
+    List<'py>,
     u64,
     Option<usize>,
 );
+type List<'py> = Bound<'py, PyList>;
 
 #[pyclass(frozen, module = "fictplay._core")]
 pub struct LearnerState {
@@ -75,25 +73,7 @@ impl LearnerState {
         let learner = if start.is_instance_of::<PyInt>() {
             Learner::new(start.extract()?, rules)
         } else {
-            // Extracting cannot fail gently for want of memory. This covers the longest integers.
-            memory::probe(start.get_item(1)?.len()?.saturating_mul(800)).or_raise()?;
-            let (denominator, totals, latest, earned, counts, round, action) =
-                start.extract::<PlainSaved>()?;
-            let numerators = Numerators {
-                denominator,
-                totals,
-                latest,
-                earned,
-            };
-            Learner::restore(
-                Saved {
-                    numerators,
-                    counts,
-                    round,
-                    action,
-                },
-                rules,
-            )
+            Learner::restore(read_saved(start.extract()?)?, rules)
         }
         .or_raise()?;
         Ok(Self {
@@ -102,27 +82,29 @@ impl LearnerState {
         })
     }
 
-    fn __getnewargs__(&self) -> PyResult<(PlainSaved, PlainRules)> {
-        let mut learner = self.lock();
+    fn __getnewargs__<'py>(&self, py: Python<'py>) -> PyResult<(PlainSaved<'py>, PlainRules)> {
         let Saved {
             numerators,
             counts,
             round,
             action,
-        } = learner.save().or_raise()?;
-        let Numerators {
-            denominator,
-            totals,
-            latest,
-            earned,
-        } = numerators;
+        } = self.lock().save().or_raise()?;
         let Rules {
             optimism,
             tiebreak,
             tie_key,
             side,
             opening,
-        } = learner.rules().clone();
+        } = self.lock().rules().clone();
+        let Numerators {
+            denominator,
+            totals,
+            latest,
+            earned,
+        } = numerators;
+        let (totals, latest) = (to_list(py, &totals)?, to_list(py, &latest)?);
+        memory::probe(BYTES_PER_INT * counts.len()).or_raise()?;
+        let counts = PyList::new(py, counts)?;
         let name = TIEBREAKS.iter().find(|each| each.1 == tiebreak);
         let name = name.and_then(|each| each.0).map(String::from);
         Ok((
@@ -149,6 +131,7 @@ impl LearnerState {
                 let mut tied: Vec<usize> = memory::with_capacity(actions.len()).or_raise()?;
                 tied.extend(actions);
                 drop(learner);
+                memory::probe(BYTES_PER_INT * tied.len()).or_raise()?;
                 (round, PyTuple::new(py, tied)?).into_bound_py_any(py)
             }
         }
@@ -178,8 +161,10 @@ impl LearnerState {
         Ok(is_read)
     }
 
-    fn regret(&self) -> PyResult<(BigInt, BigInt)> {
-        self.lock().regret().or_raise()
+    /// A numerator and a denominator, since Python divides integers with correct rounding.
+    fn regret<'py>(&self, py: Python<'py>) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyAny>)> {
+        let (numerator, denominator) = self.lock().regret().or_raise()?;
+        Ok((to_python(py, &numerator)?, to_python(py, &denominator)?))
     }
 
     fn counts<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyArray1<f64>>> {
@@ -189,89 +174,55 @@ impl LearnerState {
     }
 }
 
-/// Fills `values` from an array, list or tuple of `length` finite numbers that doubles hold.
-/// Subclasses, such as masked arrays, may mean something else.
-fn read_vector(vector: &Bound<PyAny>, length: usize, values: &mut Vec<f64>) -> Option<()> {
-    if let Ok(array) = vector.cast_exact::<PyUntypedArray>() {
-        (array.shape() == [length]).then(|| read_array(array, values))??;
-    } else if let Ok(list) = vector.cast_exact::<PyList>() {
-        (list.len() == length).then_some(())?;
-        for item in list.iter().take(length) {
-            values.push(read_number(&item)?);
-        }
-    } else {
-        let tuple = vector.cast_exact::<PyTuple>().ok()?;
-        (tuple.len() == length).then_some(())?;
-        for item in tuple.iter_borrowed() {
-            values.push(read_number(&item)?);
-        }
+/// PyO3 sends every big integer through bytes, which is slow for the usual small one.
+fn to_python<'py>(py: Python<'py>, integer: &BigInt) -> PyResult<Bound<'py, PyAny>> {
+    match i64::try_from(integer) {
+        Ok(small) => small.into_bound_py_any(py),
+        Err(_) => integer.into_bound_py_any(py),
     }
-    (values.len() == length && all_finite(values)).then_some(())
 }
 
-fn read_array(array: &Bound<PyUntypedArray>, values: &mut Vec<f64>) -> Option<()> {
-    /// Fills `values` from an array with one axis, whose items must have the size of a `T`.
-    fn gather<T: Pod>(array: &Bound<PyUntypedArray>, values: &mut Vec<f64>, to: impl Fn(T) -> f64) {
-        let (length, stride) = (array.shape()[0] as isize, array.strides()[0]);
-        // SAFETY: `array` keeps the object alive, and shows that we hold the GIL.
-        let data = unsafe { (*_PyArray_GET_ITEM_DATA(array.as_array_ptr())).data };
-        // SAFETY: numpy keeps an item at each of these offsets, and cannot move them while we hold
-        // the GIL. The caller matched their size, and any bits are a `T`. No reference is made, so
-        // they need not be aligned.
-        let item = |k: isize| unsafe { data.offset(k * stride).cast::<T>().read_unaligned() };
-        values.extend((0..length).map(|k| to(item(k))));
-    }
-    let kind = array.dtype();
-    if kind.is_native_byteorder() == Some(false) {
-        return None;
-    }
-    // The code names numpy's own types only, whatever kind another library's may claim.
-    match (kind.char(), kind.itemsize()) {
-        (b'd', 8) => gather(array, values, |x: f64| x),
-        (b'f', 4) => gather(array, values, |x: f32| x.into()),
-        (b'?', 1) => gather(array, values, |x: u8| (x != 0).into()),
-        (b'b', 1) => gather(array, values, |x: i8| x.into()),
-        (b'B', 1) => gather(array, values, |x: u8| x.into()),
-        (b'h', 2) => gather(array, values, |x: i16| x.into()),
-        (b'H', 2) => gather(array, values, |x: u16| x.into()),
-        (b'i' | b'l', 4) => gather(array, values, |x: i32| x.into()),
-        (b'I' | b'L', 4) => gather(array, values, |x: u32| x.into()),
-        (code @ (b'l' | b'q' | b'L' | b'Q'), 8) => {
-            match code.is_ascii_lowercase() {
-                true => gather(array, values, |x: i64| x as f64),
-                false => gather(array, values, |x: u64| x as f64),
-            }
-            return (magnitude(values) < EXACT_INTEGERS).then_some(());
-        }
-        _ => return None,
-    }
-    Some(())
+fn to_list<'py>(py: Python<'py>, integers: &[BigInt]) -> PyResult<Bound<'py, PyList>> {
+    let bytes = integers
+        .iter()
+        .map(|each| BYTES_PER_INT + each.bits() as usize / 7);
+    memory::probe(bytes.sum()).or_raise()?;
+    let list = PyList::empty(py);
+    integers
+        .iter()
+        .try_for_each(|each| list.append(to_python(py, each)?))?;
+    Ok(list)
 }
 
-#[inline(always)]
-fn read_number(item: &Bound<PyAny>) -> Option<f64> {
-    /// What `list(array)` holds, for the usual arrays.
-    static SCALARS: PyOnceLock<[Py<PyType>; 4]> = PyOnceLock::new();
-    let whole = || Some(item.extract::<i64>().ok()? as f64).filter(|x| x.abs() < EXACT_INTEGERS);
-    if let Ok(float) = item.cast_exact::<PyFloat>() {
-        return Some(float.value());
+/// Unlike `extract`, it fails without an abort if memory runs out.
+fn from_list<T>(
+    list: &Bound<PyList>,
+    extract: impl Fn(Bound<PyAny>) -> PyResult<T>,
+) -> PyResult<Vec<T>> {
+    let mut items = memory::with_capacity(list.len()).or_raise()?;
+    for item in list {
+        items.push(extract(item)?);
+        memory::check().or_raise()?;
     }
-    if item.is_exact_instance_of::<PyInt>() || item.is_exact_instance_of::<PyBool>() {
-        return whole();
-    }
-    let py = item.py();
-    let scalars = SCALARS.get_or_init(py, || {
-        [
-            dtype::<f64>(py),
-            dtype::<f32>(py),
-            dtype::<i64>(py),
-            dtype::<i32>(py),
-        ]
-        .map(|kind| kind.typeobj().unbind())
-    });
-    let kind = item.get_type_ptr().cast();
-    match scalars.iter().position(|each| each.as_ptr() == kind)? {
-        0 | 1 => item.extract().ok(),
-        _ => whole(),
-    }
+    Ok(items)
+}
+
+fn read_saved(saved: PlainSaved) -> PyResult<Saved> {
+    let (denominator, totals, latest, earned, counts, round, action) = saved;
+    let integer = |item: Bound<PyAny>| match item.extract::<i64>() {
+        Ok(small) => Ok(small.into()),
+        Err(_) => item.extract::<BigInt>(),
+    };
+    let (totals, latest) = (from_list(&totals, integer)?, from_list(&latest, integer)?);
+    Ok(Saved {
+        numerators: Numerators {
+            denominator,
+            totals,
+            latest,
+            earned,
+        },
+        counts: from_list(&counts, |count| count.extract())?,
+        round,
+        action,
+    })
 }
