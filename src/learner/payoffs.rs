@@ -1,7 +1,7 @@
 //! One round's payoffs, as the numbers that they stand for.
 
 use crate::base::{Result, memory};
-use crate::numbers::{Fractions, lowest_bit};
+use crate::numbers::{Fractions, largest, lowest_bit, magnitude, nearest_small, to_float, two_to};
 
 pub(super) struct Payoffs {
     pub values: Vec<f64>,
@@ -27,9 +27,15 @@ impl Payoffs {
             return Ok(Self::binary(values));
         };
         let mut numerators = memory::with_capacity(values.len())?;
-        numerators.extend(values.iter().map(|&value| fractions.numerator(value)));
+        let size = to_float(fractions.denominator);
+        if magnitude(&values) * size < two_to(50) {
+            // Rounding is then too small to move a product to another integer.
+            numerators.extend(values.iter().map(|x| i128::from(nearest_small(x * size).1)));
+        } else {
+            numerators.extend(values.iter().map(|&value| fractions.numerator(value)));
+        }
         let form = Form::Fractions {
-            largest: crate::numbers::largest(numerators.iter().map(|p| p.abs())),
+            largest: largest(numerators.iter().map(|p| p.abs())),
             denominator: fractions.denominator,
             numerators,
         };
