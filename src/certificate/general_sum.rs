@@ -1,7 +1,7 @@
 //! What both players of a general-sum game together could gain by best responding: the NashConv.
 
 use super::sums::{ABREAST, Ratio, Sum, Sums};
-use crate::base::{Host, Pace, Result, Threads};
+use crate::base::{Host, Pace, Result, Threads, memory};
 use crate::numbers::{exponent, magnitude};
 use crate::simd::{InstructionSet, vectorise};
 
@@ -24,7 +24,7 @@ pub fn gaps<'a>(
             for (number, out) in (task * per_task..).zip(out) {
                 let (game, pair) = (games[number / runs], strategies(number));
                 // Away from both underflow and overflow.
-                let scale = 2f64.powi(-exponent(magnitude(game)).clamp(-1000, 1000).min(0) - 2);
+                let scale = 2f64.powi(-exponent(magnitude(game)).clamp(-1000, 0) - 2);
                 let mut gain = |side| gain(game, side, pair, (scale, simd), worker);
                 *out = [
                     f64::NAN,
@@ -50,7 +50,8 @@ fn gain(
         &game[side * game.len() / 2..],
         [[columns, 1], [1, columns]][side],
     );
-    let (mut best, mut top, mut pace) = ([f64::MIN, 0.0], Sum::default(), Pace::new(host));
+    let (mut best, mut pace) = ([f64::MIN, 0.0], Pace::new(host));
+    let mut gains = memory::with_capacity(own.len())?;
     for first in (0..own.len()).step_by(ABREAST) {
         let (count, mut sums, mut terms) = (
             ABREAST.min(own.len() - first),
@@ -70,16 +71,20 @@ fn gain(
         for k in 0..count {
             let ceiling = sums.get(k).ceiling();
             best = if ceiling > best { ceiling } else { best };
-            top.add_multiple(sums.get(k), -own[first + k]);
+            gains.push(sums.get(k));
         }
+    }
+    // Differences first, so that actions which tie add exactly nothing.
+    let mut top = Sum::default();
+    for (mut excess, &weight) in gains.into_iter().zip(own) {
+        best.into_iter().for_each(|part| excess.add(-part));
+        top.add_multiple(excess, -weight);
     }
     let [own, opposing] = [own, opposing].map(|weights| {
         let mut total = Sum::default();
         weights.iter().for_each(|&weight| total.add(weight));
         total
     });
-    best.into_iter()
-        .for_each(|part| top.add_multiple(own, part));
     let mut bottom = Sum::default();
     bottom.add_times(own, opposing);
     Ok(Ratio::new(top, bottom))

@@ -57,8 +57,9 @@ impl Sum {
 
     /// Adds another sum times a `factor`.
     pub fn add_multiple(&mut self, other: Self, factor: f64) {
-        self.add_product(other.head, factor);
-        self.add_product(other.tail, factor);
+        for part in two_sum(other.head, other.tail) {
+            self.add_product(part, factor);
+        }
         self.widen(other.slack * factor.abs());
     }
 

@@ -9,7 +9,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from fictplay._base.types import Arrays, Floats
-from fictplay._core import Batch, Needs, is_worth_keeping_sparse, trace_fields as _trace_fields
+from fictplay._core import (
+    Batch,
+    Needs,
+    is_worth_keeping_sparse,
+    require_memory,
+    trace_fields as _trace_fields,
+)
 from fictplay._game.forms import GeneralSum, SequenceForm, Sparse
 from fictplay._game.held import Held, for_core
 from fictplay._game.sparse import to_dense
@@ -100,6 +106,9 @@ def check_memory(settings: Settings, game: Held, games: int = 1) -> None:
     """Refuses a simulation of so many `games` that cannot fit, naming its largest part."""
     recorded = recorded_count(settings.record, settings.rounds)
     size = games * math.prod(game.shape[:-2]), len(settings.runs), settings.rounds, recorded
+    if isinstance(game, Sparse) and (cause := _dense_only(settings)):
+        what = f"{cause} needs the dense form of this sparse game, which"
+        require_memory(8 * math.prod(game.shape), what, "use a smaller game, or leave it out")
     needs(game, settings, settings.keep).check_memory(size)
 
 

@@ -8,10 +8,11 @@ from numpy.typing import ArrayLike
 
 from fictplay._base.arrays import real_array
 from fictplay._base.console import for_console
-from fictplay._base.options import real_number, show, whole_number
+from fictplay._base.hints import hinting
+from fictplay._base.options import show, whole_number
 from fictplay._base.types import Floats, Seed, TieRule
 from fictplay._core import LearnerState, read_fractions, require_memory
-from fictplay._spec.settings import MAX_OPTIMISM, checked_rule, read_seed, read_tiebreak
+from fictplay._spec.settings import checked_rule, read_alpha, read_seed, read_tiebreak
 from fictplay._spec.starts import tie_keys
 
 _BYTES_PER_ACTION = 200
@@ -52,6 +53,7 @@ class Learner:
     (1, 1.0)
     """
 
+    @hinting
     def __init__(
         self,
         actions: int,
@@ -149,9 +151,7 @@ def _read_optimism(optimism: Any) -> tuple[int, int]:
             f"optimism must be a number, not {show(optimism)}; "
             "a learner is one player, so give each learner its own"
         )
-    alpha = 1.0 if optimism is None else real_number("optimism", optimism)
-    if alpha > MAX_OPTIMISM:
-        raise ValueError(f"optimism must be at most {MAX_OPTIMISM:g}, not {alpha:g}")
+    alpha = 1.0 if optimism is None else read_alpha("optimism", optimism)
     reading = read_fractions([alpha], None)
     return (reading[0][0], reading[1]) if reading else alpha.as_integer_ratio()
 
