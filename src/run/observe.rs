@@ -86,7 +86,7 @@ impl<G: Matrix> Run<G> {
     #[inline]
     fn regret_of(&self, best: [Total; 2]) -> f64 {
         match &self.general_sum {
-            Some(general) => general.regret(best, self.state.earned),
+            Some(general) => general.regrets(best, self.state.earned).1,
             None => self.sum_of(best, 0.0),
         }
     }
@@ -94,10 +94,7 @@ impl<G: Matrix> Run<G> {
     #[inline]
     fn energy_of(&self, leaders: [Total; 2], round: u64) -> f64 {
         match &self.general_sum {
-            Some(general) => general.energy(
-                leaders,
-                [0, 1].map(|side| self.rules.clock.rounds_in_dual(side, round)),
-            ),
+            Some(general) => general.energy(leaders, self.rules.clock, round),
             None => self.sum_of(leaders, self.imbalance(round)),
         }
     }
@@ -131,7 +128,7 @@ impl<G: Matrix> Run<G> {
             let (size, best) = (self.game.shape()[side], best[side]);
             out.actions[side].set(run, column, || state.last[side].map_or(-1, |k| k as i64));
             out.player_regret[side].set(run, column, || match &self.general_sum {
-                Some(general) => general.player_regret(side, (best.0 - state.earned[side], best.1)),
+                Some(general) => general.regrets(leaders.in_hindsight, state.earned).0[side],
                 None => self.player_regret(side, best, state.earned[0]),
             });
             let start = &self.starts[side];

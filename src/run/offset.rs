@@ -263,15 +263,21 @@ impl Scale {
 
     /// A sum of `rounds` of `side`'s payoffs, divided by `count`.
     #[inline]
-    pub fn total(&self, side: usize, total: (i128, f64), rounds: u64, count: u64) -> f64 {
-        self.total_numerator(side, total, rounds) / (self.divisor * count as f64)
+    pub fn total(
+        &self,
+        side: usize,
+        (whole, fraction): (i128, f64),
+        rounds: u64,
+        count: u64,
+    ) -> f64 {
+        self.total_numerator(side, to_float(whole), fraction, rounds as f64)
+            / (self.divisor * count as f64)
     }
 
     #[inline(always)]
-    pub fn total_numerator(&self, side: usize, (whole, fraction): (i128, f64), rounds: u64) -> f64 {
-        let units = self.in_parts(to_float(whole), fraction);
+    pub fn total_numerator(&self, side: usize, whole: f64, fraction: f64, rounds: f64) -> f64 {
         let origin = if side == 0 { self.origin } else { -self.origin };
-        units * self.unit + origin * rounds as i64 as f64
+        self.in_parts(whole, fraction) * self.unit + origin * rounds
     }
 }
 

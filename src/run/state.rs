@@ -134,6 +134,7 @@ impl<G: Matrix> Run<G> {
             Box::new(GeneralSum {
                 scales: [scale, Scale::new(grid, &fixed)],
                 opening_payoffs: [0.0; 2],
+                by_ranks: Vec::new(),
             })
         });
         let mut pace = Pace::new(host);

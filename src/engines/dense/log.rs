@@ -225,12 +225,7 @@ impl<K: Lane> Log<'_, K> {
     }
 
     #[inline(always)]
-    pub(super) fn ranks(
-        &self,
-        shift: u32,
-        index: usize,
-        side: usize,
-    ) -> impl Iterator<Item = usize> {
+    fn ranks(&self, shift: u32, index: usize, side: usize) -> impl Iterator<Item = usize> {
         self.field(self.plays[side], index)
             .iter()
             .map(move |key| key.rank(shift))

@@ -1,10 +1,11 @@
 //! Exact FP, OFP, AFP and anticipatory play on a matrix, zero-sum or not.
 //!
 //! A `run` holds the exact totals. The `kernels` play on
-//! narrow copies of those, the `keys`, and leave a `log` for `recording` the traces, and for
-//! adding up the `earnings` in a general-sum game.
+//! narrow copies of those, the `keys`, and leave a `log` for `recording` the traces: in a
+//! `general_sum` game with each side's `earnings`.
 
 mod earnings;
+mod general_sum;
 mod kernels;
 mod keys;
 mod log;
@@ -25,7 +26,7 @@ use crate::base::{Host, Result, Threads, Worker};
 use crate::driver::{Batch, Detail, Engine, Grouping, Job, Needs, Recorder, Starts, Traces, Views};
 pub use crate::run::Path;
 use crate::run::{save, state_fields};
-use crate::simd::InstructionSet;
+use crate::simd::{InstructionSet, TABLE};
 use crate::space::Matrix;
 use crate::space::dense::Game;
 pub use crate::space::{Rules, Tiebreak};
@@ -73,7 +74,9 @@ impl Engine for Dense {
         let general = usize::from(self.is_general_sum);
         let bonuses = self.rules.optimism.iter().filter(|alpha| alpha.is_scaled());
         let tables = 2 + 2 * general + bonuses.count();
-        let run_bytes = 1400 + 135 * (m + n);
+        let run_bytes = 1400
+            + 135 * (m + n)
+            + general * (200 + 16 * m.max(n).next_power_of_two().min(TABLE).pow(2));
         Needs {
             shape: self.shape,
             state: state_fields(self.shape, self.is_general_sum),
@@ -110,6 +113,7 @@ impl Engine for Dense {
         let mut runs = Vec::with_capacity(jobs.len());
         for job in jobs {
             runs.push(Run::new(job, self.rules, worker)?);
+            runs.last_mut().into_iter().for_each(Run::list_payoffs);
             worker.tick(0)?;
         }
         Ok(runs)

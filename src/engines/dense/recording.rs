@@ -49,8 +49,8 @@ impl<K: Lane> Log<'_, K> {
         let scratch = &mut { Scratch::EMPTY };
         for (index, run) in runs.iter_mut().enumerate() {
             picks.due.row = run.row;
-            if let Some(general) = run.general_sum.as_deref().copied() {
-                self.record_general_sum(out, (run, general), (index, energy), &picks);
+            if run.general_sum.is_some() {
+                self.record_general_sum(out, run, (index, energy), &picks);
             } else if is_sparse {
                 record_few_sums(out, run, (index, energy), self, &picks);
             } else {
@@ -89,6 +89,26 @@ impl Picks<'_> {
             Some(cells) if cells.len() == values.len() => cells.copy_from_slice(values),
             _ => self.write_each(trace, |entry| values[entry]),
         }
+    }
+
+    /// Raises `peak` by the `regrets` of every entry, if it is kept.
+    #[inline(always)]
+    pub fn write_peak(&self, trace: &mut Trace<f64>, regrets: &[f64], peak: &mut f64) {
+        if !trace.is_kept() {
+            return;
+        }
+        if self.due.times.is_empty() {
+            // The peak is never negative, and such doubles order the same as their bits.
+            let bits = regrets.iter().map(|value| value.to_bits() as i64);
+            *peak = f64::from_bits(bits.fold(peak.to_bits() as i64, i64::max) as u64);
+            return;
+        }
+        let mut peaks = [0.0; CHUNK];
+        for (cell, &value) in peaks.iter_mut().zip(regrets) {
+            *peak = if value > *peak { value } else { *peak };
+            *cell = *peak;
+        }
+        self.write(trace, &peaks[..regrets.len()]);
     }
 
     #[inline(always)]
@@ -150,21 +170,7 @@ fn record_sums<K: Lane>(
             &buffer[..log.entries]
         }
     };
-    if out.peak.is_kept() {
-        let peak = &mut run.state.peak;
-        if due.times.is_empty() {
-            // The peak is never negative, and such doubles order the same as their bits.
-            let bits = regret.iter().map(|value| value.to_bits() as i64);
-            *peak = f64::from_bits(bits.fold(peak.to_bits() as i64, i64::max) as u64);
-        } else {
-            let mut peaks = [0.0; CHUNK];
-            for (cell, &value) in peaks.iter_mut().zip(regret) {
-                *peak = if value > *peak { value } else { *peak };
-                *cell = *peak;
-            }
-            picks.write(&mut out.peak, &peaks[..log.entries]);
-        }
-    }
+    picks.write_peak(&mut out.peak, regret, &mut run.state.peak);
     if energy {
         // A round's energy comes before its feedback, so it is the previous entry's sum.
         let mut energy = [run.state.energy; CHUNK + 1];

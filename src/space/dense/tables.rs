@@ -76,11 +76,6 @@ impl<T: Lane> Table<T> {
         &self.cells[index * self.stride..][..self.width]
     }
 
-    #[inline(always)]
-    pub fn cell(&self, row: usize, column: usize) -> T {
-        self.cells[row * self.stride + column]
-    }
-
     /// What optimism adds to the scores. Meaningless when α is 0.
     pub fn bonus(&self, index: usize) -> &[T] {
         &self.row_and_bonus(index)[self.stride - self.width..]
@@ -264,6 +259,22 @@ impl<T: Lane> Tables<T> {
             .as_ref()
             .map_or(&self.feedback[1 - side], |own| &own[side]);
         table.row(action)
+    }
+
+    /// Looks up each side's cell for a row and a column.
+    #[inline(always)]
+    pub fn payoffs(&self) -> impl Fn(u32, u32) -> [T; 2] {
+        let [rows, columns] = self
+            .feedback
+            .each_ref()
+            .map(|table| (&*table.cells, table.stride));
+        move |row, column| {
+            let (row, column) = (row as usize, column as usize);
+            [
+                rows.0[column * rows.1 + row],
+                columns.0[row * columns.1 + column],
+            ]
+        }
     }
 
     pub fn size(&self, side: usize) -> usize {
