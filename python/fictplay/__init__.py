@@ -6,7 +6,12 @@ Regularization: Constant Regret in Zero-Sum Games" (NeurIPS 2025). Start with `s
 
 from fictplay import games, interop, paper, plot, two_by_two
 from fictplay._analysis.cycle import Cycle, find_cycle
-from fictplay._analysis.growth import GrowthExponent, growth_exponent
+from fictplay._analysis.growth import (
+    GrowthExponent,
+    GrowthPerDecade,
+    growth_exponent,
+    growth_per_decade,
+)
 from fictplay._analysis.measures import duality_gap, energy
 from fictplay._analysis.solution import Solution
 from fictplay._analysis.solve import solve
@@ -28,6 +33,7 @@ __all__ = [
     "Game",
     "GameTree",
     "GrowthExponent",
+    "GrowthPerDecade",
     "Learner",
     "Result",
     "Solution",
@@ -38,6 +44,7 @@ __all__ = [
     "find_cycle",
     "games",
     "growth_exponent",
+    "growth_per_decade",
     "interop",
     "load",
     "paper",
