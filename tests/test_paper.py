@@ -13,6 +13,7 @@ import pytest
 from fictplay import games, paper, simulate
 from fictplay._cli import reproduce
 from fictplay.paper import _experiments
+from test_plot_layout import assert_readable, text_boxes
 
 mpl.use("agg")
 
@@ -95,8 +96,21 @@ def test_regret_figures_show_ofp_far_below_the_rest(number):
 
 
 def test_the_first_figure_scales_rps():
-    ofp = paper.figure().axes[2].get_lines()[1].get_ydata()
-    assert (ofp[-1], ofp.max()) == (2, pytest.approx(5 * 2 / 3))
+    envelope = paper.figure().axes[2].collections[0].get_paths()[0].vertices
+    assert envelope[:, 1].max() == pytest.approx(5 * 2 / 3)
+
+
+@pytest.mark.parametrize("number", range(1, 7))
+def test_no_labels_collide(number):
+    figure = paper.figure(number, rng=0)
+    assert_readable(figure)
+    for ax in figure.axes:
+        boxes = [box for _, box in text_boxes(ax.texts)]
+        legend = [ax.get_legend().get_window_extent()] if ax.get_legend() else []
+        outlines = [patch for patch in ax.patches if patch.get_linestyle() == "--"]
+        for artist in (*ax.get_lines(), *outlines):
+            path = artist.get_transform().transform_path(artist.get_path())
+            assert not any(path.intersects_bbox(box, filled=False) for box in boxes + legend)
 
 
 def test_the_third_figure_loses_energy_above_the_threshold_and_gains_it_below():

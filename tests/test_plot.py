@@ -70,12 +70,6 @@ def test_an_algorithm_has_one_colour_everywhere():
     assert len(colours) == 3
 
 
-def test_results_of_one_algorithm_differ_by_dashes():
-    ax = plot.regret([run(), run(optimism=0.5)])
-    assert legend(ax) == ["OFP", "OFP (α=0.5)"]
-    assert len({line.get_linestyle() for line in ax.get_lines()}) == 2
-
-
 @pytest.mark.parametrize("name", ["regret", "energy"])
 def test_the_line_is_the_mean_and_the_band_is_the_range(name):
     result = run(runs=5, algorithm="fp")
@@ -95,20 +89,80 @@ def test_gap_is_that_of_the_averages(algorithm):
 
 
 def test_thinning_keeps_a_single_spike():
-    result = run(rounds=10**5, runs=2, keep=())
+    result = run(rounds=10**5, runs=2, keep=(), algorithm="fp")
     result.regret = result.regret.copy()
-    result.regret[:, 54_321], result.regret[0, 77_777] = 500, -900
+    result.regret[:, 54_321], result.regret[0, 77_777] = 5000, -9000
     ax = plot.regret(result)
-    t, drawn = line(ax, "OFP").get_data()
+    t, drawn = line(ax, "FP").get_data()
     assert len(t) < 2500
     assert (t[drawn.argmax()], t[drawn.argmin()], t[0], t[-1]) == (54_321, 77_777, 0, 10**5)
     band = ax.collections[0].get_paths()[0].vertices
     assert len(band) < 5000
-    assert (band[:, 1].min(), band[:, 1].max()) == (-900, 500)
+    assert (band[:, 1].min(), band[:, 1].max()) == (-9000, 5000)
+
+
+@pytest.mark.parametrize("log", [False, True])
+@pytest.mark.parametrize("runs", [1, 5])
+@pytest.mark.parametrize("record", ["all", "log"])
+def test_an_oscillation_is_an_envelope_with_a_line(log, runs, record):
+    result = run(games.matching_pennies(), 10**5, runs=runs, record=record, keep=())
+    ax = plot.regret(result, log=log)
+    late = result.regret[:, result.t > 1000]
+    t, drawn = line(ax, "OFP").get_data()
+    assert (t[0], t[-1]) == (int(log), 10**5)
+    assert np.ptp(drawn[t > 1000]) < np.ptp(late) / 2
+    assert drawn[t > 1000].mean() == pytest.approx(late.mean(), rel=0.05)
+    x, y = ax.collections[0].get_paths()[0].vertices.T
+    assert (y[x > 2000].min(), y[x > 2000].max()) == pytest.approx((late.min(), late.max()))
+    ax.figure.canvas.draw()
+    red = np.asarray(ax.figure.canvas.buffer_rgba())[..., 0]
+    assert (red < 100).mean() < 0.04
+
+
+def test_the_envelope_keeps_a_spike_and_does_not_widen_a_trend():
+    result = run(rounds=10**4, keep=())
+    result.regret = result.t + 10.0 * (-1) ** result.t[None]
+    result.regret[0, 2000] = 50_000
+    ax = plot.regret(result)
+    (t, low), (_, high) = (side.T for side in ax.collections[1].get_segments())
+    assert high.max() == pytest.approx(50_000, rel=0.01)
+    np.testing.assert_allclose((high - low)[t > 3000][:-2], 20, atol=1)
+    assert line(ax, "OFP").get_ydata()[-1] == pytest.approx(10**4, abs=1)
+
+
+def test_steady_growth_is_drawn_as_it_is():
+    result = run(rounds=1000, algorithm="fp")
+    ax = plot.regret(result)
+    np.testing.assert_array_equal(line(ax, "FP").get_ydata(), result.regret[0])
+    assert not ax.collections
+
+
+@pytest.mark.parametrize("name", ["regret", "energy", "gap"])
+def test_guides_can_be_turned_off(name):
+    draw = getattr(plot, name)
+    assert legend(draw(run(), log=True, guide=False)) == ["OFP"]
+    ax = draw(run(algorithm="fp"), log=True, guide=False, ax=draw(run(), log=True))
+    assert legend(ax) == ["OFP", "FP"]
+
+
+def test_each_guide_of_the_gap_follows_its_curve():
+    ax = plot.gap([run(rounds=10**4, algorithm=name) for name in ("fp", "ofp")])
+    for curve, guide in (("FP", "∝ 1/√T"), ("OFP", "∝ 1/T")):
+        assert 1 < line(ax, guide).get_ydata()[-1] / line(ax, curve).get_ydata()[-1] < 2.5
+
+
+@pytest.mark.filterwarnings("error")
+def test_negative_values_stay_on_log_axes():
+    below = run(rounds=5000, algorithm="fp", dual_init=([-50] * 3, [0] * 3))
+    ax = plot.energy(run(), log=True, ax=plot.energy(below, log=True))
+    ax.figure.canvas.draw()
+    assert ax.get_yscale() == "symlog"
+    assert ax.get_ylim()[0] < below.energy[0, 1:].min() < 0 < below.energy.max() < ax.get_ylim()[1]
 
 
 @pytest.mark.parametrize(
-    ("name", "label", "power"), [("regret", "∝ √T", 0.5), ("gap", "∝ 1/√T", -0.5)]
+    ("name", "label", "power"),
+    [("regret", "∝ √T", 0.5), ("gap", "∝ 1/√T", -0.5), ("gap", "∝ 1/T", -1)],
 )
 def test_log_axes_have_one_guide(name, label, power):
     draw = getattr(plot, name)
@@ -169,7 +223,7 @@ def test_the_dual_plane_shows_the_iterates_and_the_threshold(keep):
     ax, game = plot.dual_plane(run(SKEWED, keep=keep)), two_by_two.normalize(SKEWED)
     z = two_by_two.iterates(run(SKEWED, keep="actions")).z[0]
     np.testing.assert_allclose(line(ax, "OFP").get_xydata(), z, atol=1e-9)
-    (shaded,) = (patch for patch in ax.patches if patch.get_fill())
+    (shaded,) = (patch for patch in ax.patches if patch.get_label() == "ψ ≤ B")
     np.testing.assert_allclose(game.psi(shaded.get_xy()), game.B)
 
 
@@ -183,6 +237,27 @@ def test_a_long_path_in_the_dual_plane_keeps_its_peak(algorithm, dashes):
     assert peak == pytest.approx(result.energy.max())
 
 
+@pytest.mark.parametrize("rounds", [10**3, 10**4, 10**5])
+def test_the_spiral_in_the_dual_plane_does_not_fill_in(rounds):
+    ax = plot.dual_plane(run(games.matching_pennies(), rounds, algorithm="fp", keep="duals"))
+    ax.figure.canvas.draw()
+    blue = np.asarray(ax.figure.canvas.buffer_rgba())[::-1, :, 2]
+    # Outwards across the laps, clear of the axes.
+    ray = np.linspace([0, 0], [0.45 * ax.get_xlim()[1]] * 2, 400)
+    x, y = ax.transData.transform(ray).astype(int).T
+    is_bold = blue[y, x] < 110
+    assert is_bold.mean() < 0.4
+    assert np.count_nonzero(is_bold[1:] & ~is_bold[:-1]) >= 4
+
+
+def test_a_second_call_widens_the_dual_plane_and_draws_it_once():
+    wide = run(SKEWED, 1000, algorithm="fp")
+    ax = plot.dual_plane(run(SKEWED), ax=plot.dual_plane(wide))
+    assert sorted(legend(ax)) == ["FP", "OFP", "ψ ≤ B"]
+    assert len(ax.texts) == 4
+    assert ax.get_xlim() == pytest.approx(plot.dual_plane(wide).get_xlim())
+
+
 @pytest.mark.parametrize(
     ("call", "error", "message"),
     [
@@ -190,6 +265,12 @@ def test_a_long_path_in_the_dual_plane_keeps_its_peak(algorithm, dashes):
         (lambda: plot.regret(run().regret), TypeError, r"results\[0\] must be a Result"),
         (lambda: plot.regret(run(), ax="left"), TypeError, "ax must be"),
         (lambda: plot.regret(run(), log="no"), TypeError, "log must be True or False"),
+        (lambda: plot.regret(run(), guide="no"), TypeError, "guide must be True or False"),
+        (lambda: plot.regret(run(), color="reddish"), ValueError, "color must be"),
+        (lambda: plot.regret(run(), color=["r", "g"]), ValueError, "2 values for 1 curve;"),
+        (lambda: plot.regret([run(), run()], label=["a"]), ValueError, "label has 1 value for 2"),
+        (lambda: plot.regret(run(), label=3), TypeError, "label must be a string"),
+        (lambda: plot.simplex(run().to_pandas()), TypeError, "results must be a Result"),
         (lambda: plot.regret(run(), game=0), ValueError, "single game"),
         (lambda: plot.gap(run(rounds=1, algorithm="afp")), ValueError, "more rounds"),
         (lambda: plot.strategies(run(), run=1), ValueError, "run must be at most 0"),

@@ -7,6 +7,7 @@ import numpy as np
 from fictplay._run.simulate import simulate
 from fictplay.plot import _style as style
 from fictplay.plot._dual_plane import QUADRANTS, draw_plane, level_set
+from fictplay.plot._text import legend
 from fictplay.two_by_two import iterates, normalize
 
 if TYPE_CHECKING:
@@ -17,6 +18,7 @@ _HALF_AXES = np.array([[-1, 0], [0, 1], [1, 0], [0, -1]])
 _REGION_COLOURS = (style.BLUE, style.VERMILION, style.GREEN, style.PURPLE)
 # The paper's sketch names no game, so these steps are played in Matching Pennies.
 _GAME = [[1, -1], [-1, 1]]
+_NAMES = ("$z^{t-1}$", "$z^t$", "$z^{t+1}$", r"$\tilde{z}^{t+1}$")
 _CENTRED: dict[str, Any] = {"ha": "center", "va": "center", "size": 14}
 
 
@@ -30,30 +32,33 @@ def draw_regions(apart: "Axes", joined: "Axes") -> None:
             ax.fill(*square.T, color=colour, alpha=0.2, linewidth=0)
             ax.plot([0, axis[0]], [0, axis[1]], color=edge, linewidth=4, solid_capstyle="butt")
             ax.text(0.5 * corner[0], 0.5 * corner[1], f"${name}_{i}$", **_CENTRED)
-        x, y = axis * [1.24, 1.13]
+        x, y = axis * [1.3, 1.15]
         apart.text(x, y, rf"$P_{{{i}\sim{i % 4 + 1}}}$", **_CENTRED)
     apart.set_title("Open quadrants and half-axes")
     joined.set_title("Each quadrant with its clockwise half-axis")
     for ax in (apart, joined):
         ax.scatter(0, 0, s=70, facecolor="white", edgecolor=style.BLACK, zorder=3)
-        ax.set(aspect="equal", xlim=(-1.5, 1.5), ylim=(-1.3, 1.3), xticks=[], yticks=[])
+        ax.set(aspect="equal", xlim=(-1.65, 1.65), ylim=(-1.35, 1.35), xticks=[], yticks=[])
         ax.set(xlabel="$z_1$", ylabel="$z_2$")
 
 
 def draw_invariants(above: "Axes", below: "Axes") -> None:
     """A real OFP step from above the threshold B, and one from below it that gains energy."""
-    _draw_step(above, (-1.2, 5.1), (1, 0), "Above B")
-    _draw_step(below, (-0.8, 1.3), (0, 0), "Below B")
-    style.side_legend(below)
+    _draw_step(above, (-1.2, 5.1), (1, 0), "Above B", [(-26, 6), (-12, 14), (-3, -16), (24, 3)])
+    _draw_step(below, (-0.8, 1.3), (0, 0), "Below B", [(-12, 14), (16, 12), (-14, -15), (16, -15)])
+    legend(below)
 
 
-def _draw_step(ax: "Axes", origin: tuple[float, float], init: tuple[int, int], title: str) -> None:
+def _draw_step(
+    ax: "Axes", origin: tuple[float, float], init: tuple[int, int], title: str, offsets: Any
+) -> None:
+    """`offsets` put each of `_NAMES` clear of the arrows and the level set, in points."""
     game = normalize(_GAME)
     run = iterates(simulate(_GAME, 3, init=init, dual_init=game.dual_init(origin), keep="actions"))
     (previous, now, following), predicted = run.z[0, :3], run.predicted[0, 1]
     before, after = game.psi([now, following])
     draw_plane(ax, game, game.B)
-    ax.set(xlim=(-5, 5), ylim=(-2, 8))
+    ax.set(xlim=(-4.5, 4.5), ylim=(-1.8, 8) if before > game.B else (-4.5, 4.5))
     outline = level_set(game, before).T
     ax.fill(*outline, fill=False, edgecolor=style.GREY, linestyle="--", label=r"ψ = ψ($z^t$)")
     for tail, head, colour in (
@@ -63,15 +68,9 @@ def _draw_step(ax: "Axes", origin: tuple[float, float], init: tuple[int, int], t
     ):
         arrow = {"arrowstyle": "-|>", "color": colour, "linewidth": 1.5}
         ax.annotate("", head, tail, arrowprops=arrow)
-    # The three arrows leave one diagonal of z free for its name.
-    free = 3 * now - previous - following - predicted
-    for point, direction, name, colour in (
-        (previous, previous - now, "$z^{t-1}$", style.BLUE),
-        (now, free, "$z^t$", style.BLUE),
-        (following, following - now, "$z^{t+1}$", style.BLUE),
-        (predicted, predicted - now, r"$\tilde{z}^{t+1}$", style.VERMILION),
-    ):
+    places = (previous, now, following, predicted)
+    colours = (style.BLUE, style.BLUE, style.BLUE, style.VERMILION)
+    for point, name, offset, colour in zip(places, _NAMES, offsets, colours, strict=True):
         ax.scatter(point[0], point[1], color=colour, s=18, zorder=3)
-        away = np.sign(direction) * ((18, 8) if point is now else (0, 15))
-        ax.annotate(name, point, away, textcoords="offset points", color=colour, **_CENTRED)
+        ax.annotate(name, point, offset, textcoords="offset points", color=colour, **_CENTRED)
     ax.set_title(f"{title}: ψ goes from {before:g} to {after:g}")

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 FIGURE_NUMBERS = range(1, 7)
 # The appendix's comparisons: the size of the games, and the tiebreak.
 _COMPARISONS = {4: (15, "random"), 5: (25, "lexicographic"), 6: (25, "random")}
-_SIZES = {2: (9.0, 4.2), 3: (10.5, 4.8)}
+_SIZES = {2: (9.6, 4.4), 3: (10.5, 4.8)}
 _THREE_PANELS = (10.5, 3.3)
 
 # A title, the payoffs and the start.

@@ -8,12 +8,15 @@ from numpy.typing import ArrayLike
 from fictplay._base.options import show
 from fictplay._game.tree.game_tree import GameTree
 from fictplay.plot import _style as style
+from fictplay.plot._text import legend, literal, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _MOST_SETS = 24
-_LONGEST_LABEL = 40
+_LONGEST_LABEL, _LONGEST_ACTION = 36, 20
+# About as many characters as fit across a whole bar.
+_ACROSS = 36
 # A narrower part of a bar has no room for its figure.
 _LABELLED = 0.08
 
@@ -31,27 +34,30 @@ def policy(
     names = list(reached)[:_MOST_SETS]
     # Sorted, so that both players' actions get the same colours.
     actions = sorted({action for name in names for action in reached[name]}, key=str)
-    ax = style.axes(ax, (6.4, 1.2 + 0.3 * max(len(names), 3)))
+    captions = shortened(actions, _LONGEST_ACTION)
+    ax = style.axes(ax, (7.2, 1.2 + 0.3 * max(len(names), 3)))
     left, has_legend = np.zeros(len(names)), 0 < len(actions) < len(style.PALETTE)
     for number, action in enumerate(actions):
         widths = np.array([reached[name].get(action, 0.0) for name in names])
-        colour, label = style.PALETTE[number % (len(style.PALETTE) - 1)], _short(action)
-        ax.barh(range(len(names)), widths, left=left, color=colour, edgecolor="white", label=label)
+        colour, label = style.PALETTE[number % (len(style.PALETTE) - 1)], literal(captions[number])
+        rows = np.arange(len(names)) if has_legend else np.flatnonzero(widths)
+        bars = ax.barh(rows, widths[rows], left=left[rows], color=colour, label=label)
+        for bar in bars:
+            # An edge would cover a narrow part.
+            bar.set(edgecolor="white", linewidth=float(bar.get_width() > _LABELLED / 4))
         for row in np.flatnonzero(widths >= _LABELLED):
-            text = f"{widths[row]:.0%}" if has_legend else _short(action, int(50 * widths[row]))
+            text = f"{widths[row]:.0%}"
+            if not has_legend:
+                # Of a name that does not fit, the end tends to say most.
+                room, text = max(int(_ACROSS * widths[row]), 2), captions[number]
+                text = literal(text if len(text) <= room else f"…{text.rstrip('…')[1 - room :]}")
             middle = left[row] + widths[row] / 2
             ax.text(middle, int(row), text, ha="center", va="center", color="white", size="small")
         left += widths
-    ax.set_yticks(range(len(names)), [_short(name) for name in names])
+    ax.set_yticks(range(len(names)), list(map(literal, shortened(names, _LONGEST_LABEL))))
     shown = f", in {len(names)} of {len(reached):,} sets" * (len(names) < len(reached))
     xlabel = f"{'Row' if player in (0, 'row') else 'Column'} player's policy{shown}"
     ax.set(xlabel=xlabel, xlim=(0, 1), ylim=(max(len(names), 1) - 0.4, -0.6))
     if has_legend:
-        style.side_legend(ax)
+        legend(ax)
     return ax
-
-
-def _short(name: object, most: int = _LONGEST_LABEL) -> str:
-    """On one line. A set's name tends to end with what tells it from its neighbours."""
-    text = " ".join(str(name).split())
-    return style.literal(text if len(text) <= most else f"…{text[1 - most :]}")

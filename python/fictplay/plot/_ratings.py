@@ -11,6 +11,7 @@ from fictplay._base.options import show
 from fictplay._run.selection import game_index
 from fictplay.plot import _style as style
 from fictplay.plot._strategies import TITLES, read_player
+from fictplay.plot._text import height, literal, shortened
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -54,9 +55,7 @@ def ratings(
     count, best = len(ranking.actions), ranking.ratings.max()
 
     ax = style.axes(ax, figure_size(count))
-    # The layout is not settled yet, so the room is judged from the axes' share of the figure.
-    inches = ax.get_position().height * ax.figure.bbox.height / ax.figure.dpi
-    lines = min(count, _MOST_LINES, max(int(1.3 * inches / _LINE), 6))
+    lines = min(count, _MOST_LINES, max(int(height(ax) / _LINE), 6))
     named = count if lines == count else int(lines * (1 - _TAIL))
     places = np.append(np.arange(named), np.linspace(named + 0.5, lines, count - named))
     is_named = np.arange(count) < named
@@ -66,7 +65,8 @@ def ratings(
     ax.axvline(best, color=style.LIGHT_GREY, linewidth=1, zorder=0)
     ax.hlines(places, ranking.ratings, best, color=style.LIGHT_GREY, linewidth=widths, zorder=1)
     ax.scatter(ranking.ratings, places, np.where(is_named, 28, 5), colours, linewidth=0, zorder=2)
-    names = [_short(labels[k]) if labels else f"action {k}" for k in ranking.actions[:named]]
+    names = [labels[k] if labels else f"action {k}" for k in ranking.actions[:named]]
+    names = list(map(literal, shortened(names, _LONGEST_NAME)))
     ticks = list(places[:named])
     if named < count:
         ax.axhspan(named - 0.25, lines + 0.75, color="#F3F3F3", zorder=-1)
@@ -95,11 +95,3 @@ def _use_left_part(ax: "Axes", low: float, high: float, label: str) -> None:
     ax.set_xlabel(label, x=_LEFT / 2)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines["bottom"].set_bounds(low, high)
-
-
-def _short(name: str) -> str:
-    """Checkpoints' names tend to differ at either end, so the middle goes."""
-    text, half = " ".join(name.split()), _LONGEST_NAME // 2
-    return style.literal(
-        text if len(text) <= _LONGEST_NAME else f"{text[: half - 1]}…{text[-half:]}"
-    )

@@ -1,6 +1,6 @@
 """One player's average strategy: by action, and as a path in the 3-action simplex."""
 
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +11,8 @@ from fictplay._run.result import Result
 from fictplay._run.selection import read_result, run_index
 from fictplay._run.summary import is_plan
 from fictplay.plot import _style as style
+from fictplay.plot._series import Label, Results, finish, read_series
+from fictplay.plot._text import height, legend, literal, shortened, wrapped
 from fictplay.plot._thinning import extremes
 
 if TYPE_CHECKING:
@@ -19,6 +21,8 @@ if TYPE_CHECKING:
 _PLAYERS = {"row": "row", "col": "col", "column": "col"}
 TITLES = {"row": "Row", "col": "Column"}
 _MOST_BARS = 20
+# In inches, and in characters.
+_BAR, _LONGEST_NAME, _LONGEST_TITLE = 0.15, 36, 40
 _CORNERS = np.array([[0, 0], [1, 0], [0.5, np.sqrt(3) / 2]])
 
 
@@ -28,8 +32,7 @@ def read_player(player: str) -> str:
 
 def _action_names(result: Result | Solution, player: str) -> list[str]:
     count = getattr(result, f"{player}_strategy").shape[-1]
-    labels = getattr(result, f"{player}_labels") or [f"action {k}" for k in range(count)]
-    return [style.literal(label) for label in labels]
+    return list(getattr(result, f"{player}_labels") or (f"action {k}" for k in range(count)))
 
 
 def _most_played(weights: Floats, count: int) -> tuple[Integers, Integers]:
@@ -42,18 +45,21 @@ def _most_played(weights: Floats, count: int) -> tuple[Integers, Integers]:
 
 
 def _bars(ax: "Axes", weights: Floats, names: list[str], colour: str, quantity: str) -> "Axes":
-    shown, rest = _most_played(weights, _MOST_BARS)
-    labels, heights, colours = (
-        [names[k] for k in shown],
-        list(weights[shown]),
-        [colour] * len(shown),
-    )
+    shown, rest = _most_played(weights, min(_MOST_BARS, max(int(height(ax) / _BAR) - 1, 3)))
+    labels = list(map(literal, shortened((names[k] for k in shown), _LONGEST_NAME)))
+    ax.barh(range(len(shown)), weights[shown], color=colour)
     if len(rest):
-        labels.append(f"{len(rest)} more")
-        heights.append(weights[rest].sum())
-        colours.append(style.LIGHT_GREY)
-    ax.barh(range(len(labels)), heights, color=colours)
-    ax.set_yticks(range(len(labels)), labels)
+        labels.append(f"{len(rest):,} more")
+        total, widest = weights[rest].sum(), weights[shown].max()
+        ax.barh(len(shown), total, color=style.LIGHT_GREY)
+        # The sum of many would dwarf the others, so its bar runs off the axes.
+        if total > 2 * widest:
+            ax.set_xlim(0, 1.25 * widest)
+            note = f"{total:.3g} in all →"
+            ax.text(1.24 * widest, len(shown), note, ha="right", va="center_baseline", size="small")
+    is_tight = 1.5 * _BAR * len(labels) > height(ax)
+    ax.set_yticks(range(len(labels)), labels, size="small" if is_tight else None)
+    ax.locator_params(axis="x", nbins=5)
     ax.set(xlabel=quantity, ylim=(len(labels) - 0.4, -0.6))
     return ax
 
@@ -87,42 +93,55 @@ def strategies(
     index = run_index(read_result("result", result).regret.shape[:-1], run, game)
     names, final = _action_names(result, player), getattr(result, f"{player}_strategy")[index]
     averages = getattr(result, f"{player}_averages")
-    quantity = f"{TITLES[player]} player's average strategy ({result.settings.name})"
+    settings, quantity = result.settings, f"{TITLES[player]} player's average strategy"
+    is_long = len(quantity + settings.name) > _LONGEST_TITLE
+    quantity += f"\n{settings.name}" if is_long else f" ({settings.name})"
     ax = style.axes(ax)
     if averages is None or len(result.t) == 1:
-        return _bars(ax, final, names, style.colour(result.settings), quantity)
+        colour = style.usual_colour(settings.algorithm, settings.optimism, settings.regularizer)
+        return _bars(ax, final, names, colour, quantity)
 
     shown, rest = _most_played(final, len(style.PALETTE))
     t, history = result.t, averages[index]
-    lines = [(names[k], history[:, k], c) for k, c in zip(shown, style.PALETTE, strict=False)]
+    labels = shortened((names[k] for k in shown), _LONGEST_NAME - 6)
+    lines = list(zip(labels, history.T[shown], style.PALETTE, strict=False))
     if len(rest):
-        lines.append((f"{len(rest)} more", history[:, rest].sum(axis=1), style.LIGHT_GREY))
+        lines.append((f"{len(rest):,} more", history[:, rest].sum(axis=1), style.LIGHT_GREY))
     for label, weight, colour in lines:
         kept = extremes(t, weight)
-        ax.plot(t[kept], weight[kept], color=colour, linewidth=1.3, label=label)
+        ax.plot(t[kept], weight[kept], color=colour, linewidth=1.3, label=literal(label))
     # Averages move as much from round 10 to 100 as from 1,000 to 10,000, and round 0 must show.
     ax.set_xscale("symlog", linthresh=1, linscale=0.3)
     ax.set(xlabel="Round", ylabel=quantity, xlim=(t[0], t[-1]), ylim=(-0.02, 1.02))
+    if final[rest].sum() > 4 * final[shown].max():
+        # Beside that sum, the others would lie flat on a linear axis.
+        least = 10 ** np.floor(np.log10(final[shown].max() / 10))
+        ax.set_yscale("symlog", linthresh=least, linscale=0.5)
+        ax.set_ylim(-least / 10, 1.3)
     ax.grid(True, alpha=0.25)
-    style.side_legend(ax)
+    legend(ax)
     return ax
 
 
 def simplex(
-    results: style.Results,
+    results: Results,
     *,
     player: str = "row",
     run: int = 0,
     game: int | None = None,
+    color: Any = None,
+    label: Label = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """The path of a 3-action player's average strategy, ending in a dot.
 
-    `results` is as for `regret`, made with ``keep="strategies"``. The other arguments are those
-    of `strategies`.
+    `results`, `color` and `label` are as for `regret`, but take no table, and results are made
+    with ``keep="strategies"``. The other arguments are those of `strategies`.
     """
     player, paths = read_player(player), []
-    for name, result in style.named_results(results):
+    items = read_series(results, game, color, label, run=run, player=f"player={player}")
+    for series in items:
+        result = series.result
         if (count := getattr(result, f"{player}_strategy").shape[-1]) != 3:
             raise ValueError(
                 f"player {player!r} has {count} actions in results, but the simplex shows 3; "
@@ -130,22 +149,28 @@ def simplex(
             )
         if (averages := getattr(result, f"{player}_averages")) is None:
             raise ValueError('results has no averages by round; simulate with keep="strategies"')
-        path = averages[run_index(result.regret.shape[:-1], run, game)]
-        paths.append((name, result, path[extremes(result.t, path)] @ _CORNERS))
-    namings = {tuple(_action_names(result, player)) for _, result, _ in paths}
+        path = averages[series.index]
+        paths.append(path[extremes(result.t, path)] @ _CORNERS)
+    namings = {tuple(_action_names(series.result, player)) for series in items}
     if len(namings) > 1:
         raise ValueError("results label their actions differently; draw each on its own axes")
 
-    ax = style.axes(ax, (5.0, 4.4))
-    ax.fill(*_CORNERS.T, facecolor="#F7F7F7", edgecolor=style.GREY, linewidth=1)
-    for corner, label in zip(_CORNERS, namings.pop(), strict=True):
-        offset, anchor = ((0, 6), "bottom") if corner[1] else ((0, -6), "top")
-        ax.annotate(label, corner, offset, textcoords="offset points", ha="center", va=anchor)
-    for name, result, points in paths:
-        line = style.line_style(ax, name, result.settings)
-        ax.plot(*points.T, linewidth=1.1, **line)
-        ax.scatter(*points[-1], color=line["color"], edgecolor="white", zorder=3)
-    ax.set(aspect="equal", xlim=(-0.08, 1.08), ylim=(-0.08, 0.95))
-    ax.set_axis_off()
-    ax.legend(loc="upper right", frameon=False)
+    ax = style.axes(ax, (6.0, 4.4))
+    if not any(patch.get_gid() == "simplex" for patch in ax.patches):
+        _draw_triangle(ax, namings.pop())
+    for series, points in zip(items, paths, strict=True):
+        (line,) = ax.plot(*points.T, color=style.GREY, linewidth=1.1)
+        series.look.attach(line, style.dot(ax, points[-1]))
+    finish(ax, None)
     return ax
+
+
+def _draw_triangle(ax: "Axes", names: tuple[str, ...]) -> None:
+    ax.fill(*_CORNERS.T, facecolor="#F7F7F7", edgecolor=style.GREY, linewidth=1, gid="simplex")
+    for corner, name in zip(_CORNERS, wrapped(names, 18, 2), strict=True):
+        offset, anchor = ((0, 6), "bottom") if corner[1] else ((0, -6), "top")
+        # A long name grows inwards from its corner, where there is room.
+        side = "center" if corner[1] or len(name) < 10 else "right" if corner[0] else "left"
+        ax.annotate(literal(name), corner, offset, textcoords="offset points", ha=side, va=anchor)
+    ax.set(aspect="equal", xlim=(-0.08, 1.08), ylim=(-0.12, 1.0))
+    ax.set_axis_off()

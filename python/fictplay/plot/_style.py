@@ -1,18 +1,17 @@
-"""What all plots share: axes, colours, literal text and the `results` argument."""
+"""What all plots share: axes and colours."""
 
-from collections.abc import Iterable, Mapping
-from typing import TYPE_CHECKING, Any, TypeAlias
+import itertools
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from fictplay._base.extras import require
 from fictplay._base.options import show
-from fictplay._run.result import Result
-from fictplay._run.selection import read_result
-from fictplay._spec.settings import Settings
 
 if TYPE_CHECKING:
+    from matplotlib.artist import Artist
     from matplotlib.axes import Axes
-
-Results: TypeAlias = Result | Iterable[Result] | Mapping[Any, Result]
 
 # Okabe and Ito's palette, which stays distinct under the common colour blindnesses.
 BLUE, VERMILION, GREEN = "#0072B2", "#D55E00", "#009E73"
@@ -20,8 +19,17 @@ SKY, ORANGE, PURPLE, BLACK = "#56B4E9", "#E69F00", "#CC79A7", "#000000"
 PALETTE = (BLUE, VERMILION, GREEN, PURPLE, ORANGE, SKY, BLACK)
 GREY, LIGHT_GREY = "#666666", "#BBBBBB"
 # Without a regularizer, and with one.
-_COLOURS = {"fp": (VERMILION, ORANGE), "ofp": (BLUE, SKY), "afp": (GREEN, PURPLE)}
-_DASHES = ("-", "--", "-.", ":", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1)))
+_USUAL = {
+    "fp": (VERMILION, ORANGE),
+    "ofp": (BLUE, SKY),
+    "afp": (GREEN, PURPLE),
+    "anticipatory": (PURPLE, BLACK),
+}
+# The colours that stand for FP, OFP and AFP come last, so that they seldom mean anything else.
+_SPARE = (ORANGE, PURPLE, BLACK, SKY, GREEN, VERMILION, BLUE)
+# From RGB to lightness and two opposing hues, in which distance is roughly what the eye sees.
+_OPPONENTS = np.array([[0.3, 0.59, 0.11], [0.6, -0.6, 0], [0.2, 0.2, -0.4]]).T
+_LIGHTEST, _MOST_VIVID = 0.68, 0.62
 
 
 def axes(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "Axes":
@@ -40,41 +48,30 @@ def flag(name: str, value: Any) -> bool:
     return bool(value)
 
 
-def named_results(results: Results) -> list[tuple[str, Result]]:
-    """Each result with its name in a legend: its key in a mapping, or else its algorithm's."""
-    if isinstance(results, Mapping):
-        named = [(str(k), read_result(f"results[{k!r}]", item)) for k, item in results.items()]
-    elif isinstance(results, Iterable) and not isinstance(results, str):
-        listed = [read_result(f"results[{k}]", item) for k, item in enumerate(results)]
-        named = [(result.settings.name, result) for result in listed]
-    else:
-        result = read_result("results", results)
-        named = [(result.settings.name, result)]
-    if not named:
-        raise ValueError("results is empty; pass at least one Result")
-    return named
+def dot(ax: "Axes", point: Any) -> "Artist":
+    """The mark at the end of a path."""
+    rim = require("matplotlib.patheffects", "plot").withStroke(linewidth=2.5, foreground="white")
+    return ax.scatter(point[0], point[1], s=22, color=GREY, zorder=4, path_effects=[rim])
 
 
-def colour(settings: Settings) -> str:
-    family = "ofp" if settings.optimism else "afp" if settings.algorithm == "afp" else "fp"
-    return _COLOURS[family][settings.regularizer is not None]
+def usual_colour(algorithm: str, optimism: Any, regularizer: str | None) -> str:
+    if algorithm != "anticipatory":
+        algorithm = "ofp" if optimism else "afp" if algorithm == "afp" else "fp"
+    return _USUAL[algorithm][regularizer is not None]
 
 
-def line_style(ax: "Axes", name: str, settings: Settings) -> dict[str, Any]:
-    """An algorithm keeps its colour, so dashes tell apart several results of the same one."""
-    own = colour(settings)
-    drawn = sum(line.get_color() == own for line in ax.get_lines())
-    return {"color": own, "linestyle": _DASHES[drawn % len(_DASHES)], "label": literal(name)}
+def hex_colour(colour: Any) -> str:
+    return str(require("matplotlib.colors", "plot").to_hex(colour)).upper()
 
 
-def literal(text: str) -> str:
-    """`text` in the form that matplotlib shows unchanged."""
-    if require("matplotlib", "plot").rcParams["text.parse_math"]:
-        text = text.replace("$", r"\$")
-    # Legends skip a label that starts with an underscore; a zero-width space hides it from them.
-    return "\u200b" + text if text.startswith("_") else text
-
-
-def side_legend(ax: "Axes") -> None:
-    """A legend beside the axes, for plots that leave no room inside."""
-    ax.legend(loc="upper left", bbox_to_anchor=(1.01, 1), frameon=False)
+def spare_colours(taken: set[str]) -> Iterator[str]:
+    """The rest of the palette, and then always the colour that is furthest from all so far."""
+    yield from (colour for colour in _SPARE if colour not in taken)
+    grid = np.array(list(itertools.product(np.linspace(0, 14 / 15, 15), repeat=3)))
+    grid = grid[(grid @ _OPPONENTS[:, 0] < _LIGHTEST) & (np.ptp(grid, axis=1) < _MOST_VIVID)]
+    used = require("matplotlib.colors", "plot").to_rgba_array([*taken, *PALETTE, GREY])[:, :3]
+    distances = np.linalg.norm((grid[:, None] - used) @ _OPPONENTS, axis=-1).min(axis=1)
+    while True:
+        colour = grid[distances.argmax()]
+        yield hex_colour(colour)
+        distances = np.minimum(distances, np.linalg.norm((grid - colour) @ _OPPONENTS, axis=-1))

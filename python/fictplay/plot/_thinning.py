@@ -8,12 +8,14 @@ from fictplay._base.types import Floats, Integers
 
 _BUCKETS = 500
 _DRAWN_IN_FULL = 4 * _BUCKETS
+# A line that turns more often than this fills in, unless it has few points.
+_MOST_TURNS, _FEW_POINTS = 40, 200
+# An oscillation is averaged over windows: so many across an axis, with enough points for a period.
+_WINDOWS, _WINDOW_POINTS = 80, 20
 
 
-def bucket_edges(t: Integers) -> Integers:
+def _bucket_edges(t: Integers) -> Integers:
     """Indices that cut `t` into buckets, each narrow on both a linear and a log axis."""
-    if len(t) <= _DRAWN_IN_FULL:
-        return np.arange(len(t) + 1)
     cuts = [np.linspace(t[0], t[-1], _BUCKETS), np.geomspace(max(t[0], 1), t[-1], _BUCKETS)]
     edges: Integers = np.union1d(np.searchsorted(t, np.concatenate(cuts)), [0, len(t)])
     return edges
@@ -25,18 +27,66 @@ def extremes(t: Integers, values: Floats) -> Integers:
         return np.arange(len(t))
     columns = values.reshape(len(t), -1)
     kept = [np.array([0, len(t) - 1])]
-    for first, end in itertools.pairwise(bucket_edges(t)):
+    for first, end in itertools.pairwise(_bucket_edges(t)):
         bucket = columns[first:end]
         kept += [first + bucket.argmin(axis=0), first + bucket.argmax(axis=0)]
     return np.unique(np.concatenate(kept))
 
 
-def envelope(t: Integers, low: Floats, high: Floats) -> tuple[Integers, Floats, Floats]:
-    """A thinned band that contains the one from `low` to `high`."""
-    edges = bucket_edges(t)
-    firsts, lasts = edges[:-1], edges[1:] - 1
-    return (
-        np.column_stack([t[firsts], t[lasts]]).ravel(),
-        np.minimum.reduceat(low, firsts).repeat(2),
-        np.maximum.reduceat(high, firsts).repeat(2),
+def band(t: Integers, low: Floats, high: Floats) -> tuple[Integers, Floats, Floats]:
+    """A thinned band from `low` to `high`."""
+    kept = np.union1d(extremes(t, low), extremes(t, high))
+    return t[kept], low[kept], high[kept]
+
+
+def oscillates(values: Floats) -> bool:
+    steps = np.diff(values)
+    rises = steps[steps != 0] > 0
+    return len(values) > _FEW_POINTS and bool(
+        np.count_nonzero(rises[1:] != rises[:-1]) > _MOST_TURNS
     )
+
+
+def _window_edges(t: Integers) -> Integers:
+    """Windows are narrow on both a linear and a log axis, and the first rounds have one each."""
+    width, ratio = (t[-1] - t[0]) / _WINDOWS, (t[-1] / max(t[0], 1)) ** (1 / _WINDOWS)
+    edges = [0]
+    while (first := edges[-1]) < len(t):
+        reach = t.dtype.type(min(t[first] + width, t[first] * ratio, t[-1]))
+        end = max(int(np.searchsorted(t, reach)), first + min(first // 3 + 1, _WINDOW_POINTS))
+        # What is left over is too short to be a window of its own.
+        edges.append(end if len(t) - end > (end - first) // 2 else len(t))
+    return np.array(edges)
+
+
+def envelope(
+    t: Integers, middle: Floats, low: Floats, high: Floats
+) -> tuple[Floats, Floats, Floats, Floats]:
+    """Rounds, the local mean of `middle` at each, and a band that covers `low` and `high`.
+
+    Where `low` is NaN it is left out.
+    """
+    edges = _window_edges(t)
+    firsts, sizes = edges[:-1], np.diff(edges)
+    centres, means = (np.add.reduceat(v, firsts, dtype=float) / sizes for v in (t, middle))
+    # The last half window goes on as the windows before it did, or a trend would end in a hook.
+    back = max(len(means) - 4, 0)
+    slope = (means[-1] - means[back]) / (centres[-1] - centres[back])
+    last = middle[firsts[-1] :]
+    end = np.clip(means[-1] + slope * (t[-1] - centres[-1]), last.min(), last.max())
+    rounds, line = np.append(centres, t[-1]), np.append(means, end)
+    trend = np.interp(t, rounds, line)
+
+    def bound(values: Floats, outer: np.ufunc, inner: np.ufunc) -> Floats:
+        def nearby(each: Floats) -> Floats:
+            own = np.pad(outer.reduceat(each, firsts), (1, 2), "edge")
+            widened: Floats = outer(outer(own[:-2], own[2:]), own[1:-1])
+            return widened
+
+        # Measured from the line, so that a steady rise does not pass for oscillation.
+        extreme, reach = nearby(values), nearby(values - trend)
+        edge = inner(line + reach, extreme)
+        # Without a trend the two differ only by the line's ripple.
+        return np.where(np.abs(edge - extreme) < np.abs(reach) / 10, extreme, edge)
+
+    return rounds, line, bound(low, np.fmin, np.fmax), bound(high, np.fmax, np.fmin)

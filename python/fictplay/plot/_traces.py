@@ -1,121 +1,213 @@
 """Regret, energy and duality gap against the round."""
 
-from collections.abc import Callable
-from typing import TYPE_CHECKING
+import math
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from fictplay._base.extras import require
 from fictplay._base.types import Floats, Integers
-from fictplay._run.result import Result
-from fictplay._run.selection import game_index
-from fictplay.plot._style import GREY, Results, axes, flag, line_style, named_results
-from fictplay.plot._thinning import envelope, extremes
+from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
+from fictplay.plot._style import GREY, axes, flag
+from fictplay.plot._thinning import band, envelope, extremes, oscillates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_GUIDES = {0.5: "∝ √T", -0.5: "∝ 1/√T"}
-# The guide ends this far above the highest line, so that the two can be told apart.
+_TITLES = {"regret": "Regret", "energy": "Energy", "gap": "Duality gap"}
+_GUIDES = {0.5: ("∝ √T", ":"), -0.5: ("∝ 1/√T", ":"), -1.0: ("∝ 1/T", "--")}
+# A guide ends this far above its line, so that the two can be told apart.
 _GUIDE_LIFT = 1.6
+_GUIDE_ID = "fictplay-guide"
+# Below this share of a trace's size, a negative value is a zero that was rounded.
+_ROUNDING = 1e-9
 
 
 def regret(
-    results: Results, *, log: bool = False, game: int | None = None, ax: "Axes | None" = None
+    results: ResultsOrTables,
+    *,
+    log: bool = False,
+    guide: bool = True,
+    game: Any = None,
+    color: Any = None,
+    label: Label = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """Total regret by round: a line for the mean over runs, and a band from lowest to highest.
+
+    Of a fast oscillation, the line is the local mean and the band is the envelope.
 
     Parameters
     ----------
     results
-        A `Result`, a list of them, or a mapping from legend names to them.
+        A `Result` or a sweep's table, a list of them, or a mapping from legend names to them. A
+        table has a curve for each game and variant.
     log
-        Use log axes, with a √T guide. Round 0 and values of 0 are then left out.
+        Use log axes. Round 0 and values of 0 are then left out. If any value is negative, the
+        scale is logarithmic on both sides of 0.
+    guide
+        On log axes, draw a line of slope √T.
     game
-        One game of a stack. By default the runs of all its games are pooled.
+        One game of a stack, whose games are otherwise pooled, or the name of one in a table.
+    color, label
+        One value, or one for each curve. By default each curve on the axes has its own colour, and
+        is named by the settings in which they differ.
     ax
         The axes to draw on. By default those of a new figure.
     """
-    return _draw(results, lambda r: (r.t, r.regret), "Regret", 0.5, log, game, ax)
+    return _draw(results, "regret", log, guide, game, color, label, ax)
 
 
 def energy(
-    results: Results, *, log: bool = False, game: int | None = None, ax: "Axes | None" = None
+    results: ResultsOrTables,
+    *,
+    log: bool = False,
+    guide: bool = True,
+    game: Any = None,
+    color: Any = None,
+    label: Label = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
     """The energy of the dual vector by round. The arguments are those of `regret`."""
-    return _draw(results, lambda r: (r.t, r.energy), "Energy", 0.5, log, game, ax)
+    return _draw(results, "energy", log, guide, game, color, label, ax)
 
 
 def gap(
-    results: Results, *, log: bool = True, game: int | None = None, ax: "Axes | None" = None
+    results: ResultsOrTables,
+    *,
+    log: bool = True,
+    guide: bool = True,
+    game: Any = None,
+    color: Any = None,
+    label: Label = None,
+    ax: "Axes | None" = None,
 ) -> "Axes":
-    """The duality gap of the average strategies by round, with a 1/√T guide on log axes.
+    """The duality gap of the average strategies by round, with 1/√T and 1/T guides on log axes.
 
     The arguments are those of `regret`.
     """
-    return _draw(results, _gaps, "Duality gap", -0.5, log, game, ax)
-
-
-def _gaps(result: Result) -> tuple[Integers, Floats]:
-    plays = result.t + (-1 if result.settings.algorithm == "afp" else 1)
-    first = np.searchsorted(plays, 1)
-    return result.t[first:], result.regret[..., first:] / plays[first:]
+    return _draw(results, "gap", log, guide, game, color, label, ax)
 
 
 def _draw(
-    results: Results,
-    trace: Callable[[Result], tuple[Integers, Floats]],
-    quantity: str,
-    power: float,
+    results: Any,
+    trace: str,
     log: bool,
-    game: int | None,
+    guide: bool,
+    game: Any,
+    color: Any,
+    label: Label,
     ax: "Axes | None",
 ) -> "Axes":
-    log = flag("log", log)
-    curves = []
-    for name, result in named_results(results):
-        t, values = trace(result)
-        if game is not None:
-            values = values[game_index(values.shape[:-2], game)]
-        if log and t[:1].tolist() == [0]:
-            t, values = t[1:], values[..., 1:]
-        if not len(t):
-            raise ValueError(f"results has no round to draw for {name}; simulate more rounds")
-        curves.append((name, result.settings, t, values.reshape(-1, len(t))))
-
+    log, guide = flag("log", log), flag("guide", guide)
+    items = read_series(results, game, color, label, trace=trace)
+    traces = [_runs(series, trace, log) for series in items]
     ax = axes(ax)
-    for name, settings, t, runs in curves:
-        mean, style = runs.mean(axis=0), line_style(ax, name, settings)
-        if len(runs) > 1:
-            band = envelope(t, runs.min(axis=0), runs.max(axis=0))
-            ax.fill_between(*band, color=style["color"], alpha=0.2, linewidth=0)
-        # A zero would hide the trough beside it from the thinning, and break the line.
-        shown = mean > 0 if log and mean.max() > 0 else slice(None)
-        t, mean = t[shown], mean[shown]
-        kept = extremes(t, mean)
-        ax.plot(t[kept], mean[kept], linewidth=1.3, marker="o" if len(t) == 1 else "", **style)
+    is_signed = ax.get_yscale() == "symlog" or ax.dataLim.y0 < 0
+    is_signed |= any(_needs_zero(runs) for _, runs in traces)
+    # Many bands must not add up to a solid one.
+    opacity = min(0.16, 0.6 / (len(items) + len(curve_lines(ax))))
+    for series, (t, runs) in zip(items, traces, strict=True):
+        _draw_curve(ax, series, t, runs, opacity, drop_zeros=log and not is_signed)
+    for line in ax.get_lines():
+        if line.get_gid() == _GUIDE_ID and (log or not guide):
+            line.remove()
     if log:
-        _use_log_axes(ax, power)
+        _use_log_axes(ax, is_signed)
+        if guide:
+            _draw_guides(ax, (-0.5, -1.0) if trace == "gap" else (0.5,))
     elif ax.get_xscale() == "linear":
+        # Without 0 in view, a bounded oscillation would fill the axes.
+        ax.update_datalim([(0, 0)], updatex=False)
         # Round numbers are long, and matplotlib's usual count of them collides.
         ax.locator_params(axis="x", nbins=5)
-    ax.set(xlabel="Round", ylabel=quantity)
+    ax.set(xlabel="Round", ylabel=_TITLES[trace])
     ax.grid(True, alpha=0.25)
-    ax.legend(loc="upper left" if power > 0 else "lower left" if log else "upper right")
+    finish(ax, "best")
     return ax
 
 
-def _use_log_axes(ax: "Axes", power: float) -> None:
-    """Set log scales, and draw one guide over everything on `ax`, also from earlier calls."""
-    for line in list(ax.get_lines()):
-        if line.get_label() == _GUIDES[power]:
-            line.remove()
-    points = np.concatenate([np.asarray(line.get_xydata()) for line in ax.get_lines()])
-    t, values = points[(points > 0).all(axis=1)].T
+def _runs(series: Series, trace: str, log: bool) -> tuple[Integers, Floats]:
+    """The rounds that can be drawn, and each run's values at them."""
+    t, values = series.curve.t, series.curve.trace(trace)
+    if values is None:
+        raise ValueError(
+            f"results has no column {trace!r}; pass a table from sweep, with its columns"
+        )
+    runs = values[series.index].reshape(-1, len(t))
+    known = ~np.isnan(runs).any(axis=0)
+    if isinstance(series.curve.source, dict) and known.sum() < 2 < len(t) - 1:
+        raise ValueError(
+            f"results has no {trace} before its last round, as in a sweep of a general-sum game; "
+            'call simulate with keep="strategies", and draw its result'
+        )
+    shown = known & (t > 0) if log else known
+    if not shown.any():
+        raise ValueError(f"results has no round with a {trace} to draw; simulate more rounds")
+    return (t, runs) if shown.all() else (t[shown], runs[:, shown])
+
+
+def _needs_zero(runs: Floats) -> bool:
+    """Whether a plain log scale would hide negative values, or the whole curve."""
+    return bool(runs.max() <= 0 or runs.min() < -_ROUNDING * runs.max())
+
+
+def _draw_curve(
+    ax: "Axes", series: Series, t: Integers, runs: Floats, opacity: float, drop_zeros: bool
+) -> None:
+    mean, high = runs.mean(axis=0), runs.max(axis=0)
+    low = np.fmin.reduce(np.where(runs > 0, runs, np.nan) if drop_zeros else runs, axis=0)
+    x: Any
+    spread: tuple[Any, Floats, Floats] | None
+    if oscillates(mean) or (len(runs) > 1 and (oscillates(runs[0]) or oscillates(high))):
+        x, y, low, high = envelope(t, mean, low, high)
+        shown = y > 0 if drop_zeros else slice(None)
+        x, y, spread = x[shown], y[shown], (x[shown], low[shown], high[shown])
+    else:
+        # A zero would hide the trough beside it from the thinning, and break the line.
+        shown = mean > 0 if drop_zeros else slice(None)
+        t, mean = t[shown], mean[shown]
+        kept = extremes(t, mean)
+        x, y = t[kept], mean[kept]
+        spread = band(t, low[shown], high[shown]) if len(runs) > 1 else None
+    # `finish` sets the colours. Naming one here spares the axes' own cycle.
+    (line,) = ax.plot(x, y, color=GREY, linewidth=1.4, marker="o" if len(x) == 1 else "")
+    if spread is None:
+        return series.look.attach(line)
+    fill = ax.fill_between(*spread, color=GREY, alpha=opacity, linewidth=0)
+    sides = [np.column_stack([spread[0], side]) for side in spread[1:]]
+    edges = require("matplotlib.collections", "plot").LineCollection(sides, linewidths=0.5)
+    edges.set(alpha=3 * opacity, zorder=1)
+    series.look.attach(line, fill, ax.add_collection(edges, autolim=False))
+
+
+def _use_log_axes(ax: "Axes", is_signed: bool) -> None:
     ax.set_xscale("log")
-    # With nothing above 0, a log scale would show an empty figure.
-    if len(t):
+    sizes = np.abs(np.concatenate([np.asarray(line.get_ydata()) for line in curve_lines(ax)]))
+    if not is_signed:
         ax.set_yscale("log")
-        late = t >= t.max() / 2
-        height = _GUIDE_LIFT * (values[late] / t[late] ** power).max()
-        ends = np.array([t.min(), t.max()])
-        ax.plot(ends, height * ends**power, ":", color=GREY, linewidth=1.3, label=_GUIDES[power])
+    elif sizes.any():
+        # Not the very least, since a curve that crosses 0 comes as close to it as chance has it.
+        least = np.quantile(sizes[sizes > 0], 0.05)
+        ax.set_yscale("symlog", linthresh=10.0 ** math.floor(math.log10(least)), linscale=0.7)
+        ax.autoscale_view()
+
+
+def _draw_guides(ax: "Axes", powers: tuple[float, ...]) -> None:
+    """The first ends just above the highest curve on `ax`, and a second above the lowest."""
+    curves = [np.asarray(line.get_xydata()) for line in curve_lines(ax)]
+    curves = [points for each in curves if len(points := each[(each > 0).all(axis=1)])]
+    if not curves:
+        return
+    first, last = min(each[0, 0] for each in curves), max(each[-1, 0] for each in curves)
+    ends = [each[each[:, 0] >= each[-1, 0] / 2].T for each in curves]
+    t = np.geomspace(first, last)
+    for power, pick in zip(powers, (max, min), strict=False):
+        height = pick((y / x**power).max() for x, y in ends if pick is min or x[-1] >= last / 2)
+        values, (label, dashes) = _GUIDE_LIFT * height * t**power, _GUIDES[power]
+        line = require("matplotlib.lines", "plot").Line2D(t, values, linestyle=dashes, label=label)
+        line.set(color=GREY, linewidth=1.1, gid=_GUIDE_ID, zorder=1.5)
+        # Only its end counts towards the limits, or it would squeeze curves of another slope.
+        ax.add_artist(line)
+        ax.update_datalim([(last, values[-1])])
+    ax.autoscale_view()

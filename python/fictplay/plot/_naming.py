@@ -1,0 +1,203 @@
+"""Names curves by what differs between them."""
+
+import zlib
+from collections import Counter
+from collections.abc import Hashable, Sequence
+from typing import Any, NamedTuple, TypeAlias
+
+import numpy as np
+
+from fictplay._analysis.curves import Curve
+from fictplay._base.types import Floats
+from fictplay._game.forms import Sparse
+from fictplay._run.result import Result
+from fictplay._spec.starts import draw_starts
+
+_MOST_LISTED = 4
+# Larger seeds were drawn, not chosen.
+_CHOSEN_SEEDS = 2**64
+# These are named only to tell apart curves that agree in all else.
+_INCIDENTAL = ("drawn seed", "runs", "rounds", "record")
+
+
+class Trait(NamedTuple):
+    """One setting of a curve. Where its text cannot tell two values apart, they are numbered."""
+
+    value: Hashable
+    text: str
+    # For example the usual α, which goes unsaid unless the same algorithm has another.
+    is_default: bool = False
+
+
+Traits: TypeAlias = dict[str, Trait]
+
+
+def traits(curve: Curve, game: int | None, run: int | None) -> Traits:
+    """The settings that have an effect on a curve, in the order that a label gives them."""
+    settings, found = dict(curve.settings), {}
+    algorithm, regularizer = settings.pop("algorithm", None), settings.pop("regularizer", None)
+    if algorithm is not None:
+        name = "Anticipatory FP" if algorithm == "anticipatory" else str(algorithm).upper()
+        name = name if regularizer is None else name.replace("FP", "FTRL")
+        found["algorithm"] = Trait(name, name)
+    if (alpha := settings.pop("optimism", None)) is not None:
+        is_usual = alpha == (algorithm in ("ofp", "anticipatory"))
+        found["optimism"] = Trait(alpha, f"α={_text(alpha)}", is_usual)
+    found["regularizer"] = Trait(regularizer, str(regularizer or ""), regularizer is None)
+    step = settings.pop("step_size", None)
+    found["step_size"] = Trait(step, "" if step is None else f"η={_text(step)}", step is None)
+    if (rule := settings.pop("tiebreak", None)) is not None and regularizer is None:
+        text = f"tiebreak={getattr(rule, '__name__', 'function') if callable(rule) else rule}"
+        # A figure can be pickled, but a lambda cannot.
+        found["tiebreak"] = Trait(id(rule) if callable(rule) else rule, text)
+    for column, value in settings.items():
+        is_name = column == "game" and isinstance(value, str)
+        found[str(column)] = Trait(value, value if is_name else f"{column}={_text(value)}")
+    if isinstance(curve.source, Result):
+        found |= _result_traits(curve.source, game, run)
+    return found
+
+
+def _text(value: Any) -> str:
+    if isinstance(value, tuple):
+        return f"({', '.join(map(_text, value))})"
+    if not isinstance(value, float):
+        return str(value)
+    # A typed number is shown in full, and one like 1/3 is not.
+    full = f"{value:.12g}"
+    return full if float(full) == value else f"{value:.4g}"
+
+
+def _digest(*arrays: Any) -> Hashable:
+    return tuple((a.shape, zlib.crc32(np.ascontiguousarray(a).data)) for a in arrays)
+
+
+def _result_traits(result: Result, game: int | None, run: int | None) -> Traits:
+    settings, matrix = result.settings, result._game.matrix
+    if isinstance(matrix, np.ndarray):
+        tables = [matrix, getattr(result, "col_payoffs", None)]
+        identity = _digest(*(a if game is None else a[game] for a in tables if a is not None))
+    elif isinstance(matrix, Sparse):
+        identity = _digest(matrix.starts, matrix.columns, matrix.values)
+    else:
+        identity = hash(matrix)
+    size = f"{matrix.shape[-2]}×{matrix.shape[-1]} game"
+    found = {"game": Trait(identity, size if game is None else f"game={game}")}
+
+    runs = settings.runs if run is None else settings.runs[run : run + 1]
+    drawn = draw_starts((None, None), settings.seed, settings.runs[:1], matrix, 1)
+    starts = [
+        Trait("random", "random")
+        if np.array_equal(start.reshape(-1, start.shape[-1])[:1], random)
+        else _start(start, labels)
+        for start, random, labels in zip(result._starts, drawn, result._game[1:3], strict=True)
+    ]
+    found["init"] = _pair("init", *starts)
+    found["dual_init"] = Trait(None, "no dual_init")
+    if settings.dual_init is not None:
+        found["dual_init"] = _pair("dual_init", *map(_vector, settings.dual_init))
+    if settings.tiebreak == "random" or any(start.value == "random" for start in starts):
+        seed = settings.seed
+        if seed < _CHOSEN_SEEDS:
+            found["seed"] = Trait(seed, f"seed={seed}")
+        else:
+            found["drawn seed"] = Trait(seed, f"seed={str(seed)[:6]}…")
+    span = f"run {runs[0]}" if len(runs) == 1 else f"runs {runs[0]}–{runs[-1]}"
+    record = settings.record
+    return found | {
+        "runs": Trait(runs, span),
+        "rounds": Trait(settings.rounds, f"{settings.rounds:,} rounds"),
+        "record": Trait(
+            _digest(result.t), f"record={record}" if isinstance(record, str) else "record"
+        ),
+    }
+
+
+def _vector(values: Floats) -> Trait:
+    rows = values.reshape(-1, values.shape[-1])
+    if (rows != rows[0]).any():
+        return Trait(_digest(rows), "")
+    is_short = len(rows[0]) <= _MOST_LISTED
+    text = f"[{', '.join(f'{x:.3g}' for x in rows[0])}]" if is_short else ""
+    return Trait(_digest(rows[0]), text)
+
+
+def _start(start: Floats, labels: Sequence[str] | None) -> Trait:
+    rows = start.reshape(-1, start.shape[-1])
+    if not np.ptp(rows):
+        return Trait("uniform", "uniform")
+    if len(played := np.flatnonzero(rows.any(axis=0))) == 1:
+        action = int(played[0])
+        return Trait(action, labels[action] if labels else str(action))
+    return _vector(start)
+
+
+def _pair(name: str, row: Trait, col: Trait) -> Trait:
+    if row == col and isinstance(row.value, str):
+        return Trait(row.value, f"{name}={row.text}")
+    text = f"{name}=({row.text}, {col.text})" if row.text and col.text else name
+    return Trait((row.value, col.value), text)
+
+
+def differences(curves: list[Traits]) -> list[list[str]]:
+    """For each curve, the texts of the settings in which the curves differ."""
+    named: list[Traits] = [{} for _ in curves]
+    fields = dict.fromkeys(field for curve in curves for field in curve)
+    for field in sorted(fields, key=lambda field: field in _INCIDENTAL):
+        groups: dict[Hashable, list[int]] = {}
+        for k, curve in enumerate(curves):
+            if field in curve:
+                alike = tuple(named[k].values()) if field in _INCIDENTAL else None
+                groups.setdefault(alike, []).append(k)
+        for group in groups.values():
+            texts = _texts([curves[k][field] for k in group])
+            unusual = {curves[k].get("algorithm") for k in group if not curves[k][field].is_default}
+            for k in group if len(texts) > 1 else ():
+                trait = curves[k][field]
+                if trait.text and (not trait.is_default or curves[k].get("algorithm") in unusual):
+                    named[k][field] = trait._replace(text=texts[trait.value])
+    return [
+        [own[field].text for field in curve if field in own]
+        for own, curve in zip(named, curves, strict=True)
+    ]
+
+
+def _texts(found: list[Trait]) -> dict[Hashable, str]:
+    """A text of its own for each distinct value."""
+    texts = {trait.value: trait.text for trait in found}
+    return dict(zip(texts, _numbered(list(texts.values())), strict=True))
+
+
+def _numbered(texts: list[str]) -> list[str]:
+    counts, seen, numbered = Counter(texts), Counter[str](), []
+    for text in texts:
+        seen[text] += 1
+        numbered.append(f"{text} #{seen[text]}".lstrip() if counts[text] > 1 else text)
+    return numbered
+
+
+def _joined(head: str, parts: list[str]) -> str:
+    details = ", ".join(parts)
+    return f"{head} ({details})" if head and details else head or details
+
+
+def _method(curve: Traits, fields: Sequence[str]) -> str:
+    """As `Settings.name` has it, but from `fields` alone."""
+    head = curve["algorithm"].text if "algorithm" in fields else ""
+    rest = (curve[field] for field in fields if field != "algorithm")
+    return _joined(head, [trait.text for trait in rest if not trait.is_default])
+
+
+def names(curves: list[Traits]) -> tuple[list[str], str]:
+    """A distinct label for each curve, and the part of the algorithm's name that they all share."""
+    first = curves[0]
+    fields = [f for f in ("algorithm", "optimism", "regularizer", "step_size") if f in first]
+    shared = _method(first, [f for f in fields if all(c.get(f) == first[f] for c in curves)])
+    parts = differences(curves)
+    if not any(parts):
+        return _numbered([shared] * len(curves)), ""
+    labels = []
+    for curve, own in zip(curves, parts, strict=True):
+        has_head = "algorithm" in curve and own[:1] == [curve["algorithm"].text]
+        labels.append(_joined(own[0], own[1:]) if has_head else _joined("", own) or shared)
+    return _numbered(labels), shared

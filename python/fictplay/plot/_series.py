@@ -1,0 +1,216 @@
+"""Reads `results`, `color` and `label`, and keeps the curves on one axes distinct."""
+
+import dataclasses
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+from fictplay._analysis.curves import Curve, is_table, read_curves
+from fictplay._base.extras import require
+from fictplay._base.options import show
+from fictplay._run.result import Result
+from fictplay._run.selection import game_index, read_result, run_index
+from fictplay.plot import _style as style
+from fictplay.plot._naming import Trait, Traits, differences, names, traits
+from fictplay.plot._text import legend, literal
+
+if TYPE_CHECKING:
+    import pandas as pd
+    from matplotlib.artist import Artist
+    from matplotlib.axes import Axes
+    from matplotlib.lines import Line2D
+
+Results: TypeAlias = Result | Iterable[Result] | Mapping[Any, Result]
+ResultsOrTables: TypeAlias = "Results | pd.DataFrame | Iterable[pd.DataFrame]"
+Label: TypeAlias = str | Iterable[str | None] | None
+
+_DASHES: tuple[Any, ...] = ("-", "--", "-.", (0, (8, 2)), (0, (5, 1, 1, 1, 1, 1)))
+
+
+@dataclasses.dataclass(eq=False)
+class Look:
+    """How a curve is shown. Its line carries this, so later calls on the same axes can find it."""
+
+    traits: Traits
+    usual_colour: str
+    # The caller's choices.
+    colour: Any = None
+    label: str | None = None
+    # Bands and marks, which take the line's colour.
+    companions: list["Artist"] = dataclasses.field(default_factory=list)
+    # What the line was last given. If it has something else by now, that is the caller's choice.
+    given_colour: Any = None
+    given_label: str | None = None
+
+    def attach(self, line: "Line2D", *companions: "Artist") -> None:
+        self.companions = list(companions)
+        vars(line)["_fictplay"] = self
+
+
+@dataclasses.dataclass(eq=False)
+class Series:
+    curve: Curve
+    # Into the leading axes of the curve's traces.
+    index: tuple[int, ...]
+    look: Look
+
+    @property
+    def result(self) -> Result:
+        return read_result("results", self.curve.source)
+
+
+def read_series(
+    results: Any, game: Any, color: Any, label: Label, *, run: Any = ..., **shown: str
+) -> list[Series]:
+    """The curves to draw. With a `run` each is one run of a `Result`, and tables are refused.
+
+    `shown` says what is drawn of them, in case other calls draw something else on the same axes.
+    """
+    items, keys = [], []
+    for name, key, item in _items(results):
+        curves = read_curves(name, item if run is ... else read_result(name, item))
+        if is_table(item) and game is not None:
+            curves = _of_game(name, curves, game)
+        own = [_series(curve, game, run, shown) for curve in curves]
+        items += own
+        keys += _spread(key, own)
+    colours = _colours(color, len(items))
+    labels = _labels(label, items)
+    for series, colour, text, key in zip(items, colours, labels, keys, strict=True):
+        series.look.colour, series.look.label = colour, key if text is None else text
+    return items
+
+
+def _items(results: Any) -> list[tuple[str, str | None, Any]]:
+    """Each with its name in an error, and in a legend."""
+    if isinstance(results, Result | str) or is_table(results) or not isinstance(results, Iterable):
+        return [("results", None, results)]
+    items: list[tuple[str, str | None, Any]]
+    if isinstance(results, Mapping):
+        items = [(f"results[{key!r}]", str(key), item) for key, item in results.items()]
+    else:
+        items = [(f"results[{k}]", None, item) for k, item in enumerate(results)]
+    if not items:
+        raise ValueError("results is empty; pass at least one Result")
+    return items
+
+
+def _of_game(name: str, curves: list[Curve], game: Any) -> list[Curve]:
+    known = [curve.settings.get("game") for curve in curves]
+    # A file may have turned the names into text.
+    picked = [c for c, own in zip(curves, known, strict=True) if str(own) == str(game)]
+    if not picked:
+        raise ValueError(
+            f"game must name one of the games in {name}, {show([*dict.fromkeys(known)])}, "
+            f"not {show(game)}"
+        )
+    return picked
+
+
+def _series(curve: Curve, game: Any, run: Any, shown: dict[str, str]) -> Series:
+    index: tuple[int, ...] = ()
+    if isinstance(curve.source, Result):
+        axes = curve.source.regret.shape[:-1]
+        if run is not ...:
+            index = run_index(axes, run, game)
+        elif game is not None:
+            index = game_index(axes[:-1], game)
+    found = traits(
+        curve, index[0] if index and game is not None else None, None if run is ... else index[-1]
+    )
+    found |= {field: Trait(text, text) for field, text in shown.items()}
+    method = (curve.settings.get(field) for field in ("optimism", "regularizer"))
+    return Series(
+        curve, index, Look(found, style.usual_colour(curve.settings.get("algorithm", ""), *method))
+    )
+
+
+def _spread(name: str | None, items: list[Series]) -> list[str | None]:
+    """One name for several curves is followed by what differs between them."""
+    if not name or len(items) == 1:
+        return [name] * len(items)
+    parts = differences([series.look.traits for series in items])
+    return [f"{name}: {', '.join(own)}" if own else name for own in parts]
+
+
+def _one_each(name: str, values: Iterable[Any], count: int) -> list[Any]:
+    if len(listed := list(values)) != count:
+        raise ValueError(
+            f"{name} has {len(listed)} value{'s' * (len(listed) != 1)} for {count} "
+            f"curve{'s' * (count != 1)}; give one value, or one for each curve"
+        )
+    return listed
+
+
+def _is_list(value: Any) -> bool:
+    return isinstance(value, Iterable) and not isinstance(value, str | bytes | Mapping | set)
+
+
+def _labels(label: Any, items: list[Series]) -> list[str | None]:
+    if label is None or isinstance(label, str):
+        return _spread(label, items)
+    if not _is_list(label):
+        raise TypeError(f"label must be a string, or a list with one a curve, not {show(label)}")
+    return [None if text is None else str(text) for text in _one_each("label", label, len(items))]
+
+
+def _colours(color: Any, count: int) -> list[Any]:
+    if color is None:
+        return [None] * count
+    is_colour = require("matplotlib.colors", "plot").is_color_like
+    is_one = is_colour(color) or not _is_list(color)
+    colours = [color] * count if is_one else _one_each("color", color, count)
+    for colour in colours:
+        if colour is not None and not is_colour(colour):
+            raise ValueError(
+                f"color must be one of matplotlib's, such as 'red', 'C1' or '#0072B2', or a list "
+                f"with one a curve, not {show(colour)}"
+            )
+    return colours
+
+
+def curve_lines(ax: "Axes") -> dict["Line2D", Look]:
+    return {line: vars(line)["_fictplay"] for line in ax.get_lines() if "_fictplay" in vars(line)}
+
+
+def finish(ax: "Axes", loc: str | None) -> None:
+    """Colour and name every curve on `ax` as if one call had drawn them all, and add a legend."""
+    lines = curve_lines(ax)
+    for line, look in lines.items():
+        if look.given_colour is not None and line.get_color() is not look.given_colour:
+            look.colour = line.get_color()
+    labels, shared = names([look.traits for look in lines.values()])
+    colours, alike, has_automatic = _distinct_colours(ax, lines), Counter[str](), False
+    for (line, look), label in zip(lines.items(), labels, strict=True):
+        # Curves of one algorithm often coincide, and dashes let the lower one show.
+        family = look.usual_colour if look.colour is None else style.hex_colour(look.colour)
+        if look.given_colour is None and line.get_linestyle() == "-":
+            line.set_linestyle(_DASHES[alike[family] % len(_DASHES)])
+        alike[family] += 1
+        look.given_colour = colours[look]
+        for artist in (line, *look.companions):
+            artist.set(color=look.given_colour)
+        if look.given_label in (None, line.get_label()):
+            has_automatic |= look.label is None
+            look.given_label = literal(label if look.label is None else look.label)
+            line.set_label(look.given_label)
+    legend(ax, loc, shared if has_automatic else "")
+
+
+def _distinct_colours(ax: "Axes", lines: dict["Line2D", Look]) -> dict[Look, Any]:
+    looks = list(lines.values())
+    colours = {look: look.colour for look in looks if look.colour is not None}
+    ours = {*lines, *(artist for look in looks for artist in look.companions)}
+    others = [line.get_color() for line in ax.get_lines() if line not in ours]
+    taken = set(map(style.hex_colour, [*colours.values(), *others]))
+    # An algorithm's colour goes to its usual α, if that is among them.
+    for look in sorted(looks, key=lambda look: not _has_usual_optimism(look)):
+        if look not in colours and look.usual_colour not in taken:
+            colours[look] = look.usual_colour
+            taken.add(look.usual_colour)
+    spare = style.spare_colours(taken)
+    return {look: colours[look] if look in colours else next(spare) for look in looks}
+
+
+def _has_usual_optimism(look: Look) -> bool:
+    return "optimism" in look.traits and look.traits["optimism"].is_default

@@ -1,0 +1,116 @@
+"""Text stays inside its figure, and clear of other text."""
+
+import itertools
+
+import matplotlib as mpl
+import matplotlib.pyplot as plt
+import numpy as np
+import pytest
+from matplotlib.text import Text
+
+from fictplay import Game, games, plot, read_game, simulate, solve, sweep
+
+mpl.use("agg")
+pytestmark = pytest.mark.filterwarnings("error")
+
+NAMES = [
+    f"_league/$a$-very-long-experiment/checkpoint_{k:05d}_with_a_long_tail" for k in range(200)
+]
+
+
+@pytest.fixture(autouse=True)
+def close_figures():
+    yield
+    plt.close("all")
+
+
+def text_boxes(texts):
+    """Without the arrow of an annotation."""
+    shown = (text for text in texts if text.get_visible() and text.get_text())
+    return [(text.get_text(), Text.get_window_extent(text)) for text in shown]
+
+
+def assert_readable(figure):
+    figure.canvas.draw()
+    texts = list(figure.texts)
+    for ax in figure.axes:
+        texts += [ax.title, *ax.texts]
+        if legend := ax.get_legend():
+            texts += [legend.get_title(), *legend.get_texts()]
+        for axis in (ax.xaxis, ax.yaxis) if ax.axison else ():
+            low, high = sorted(axis.get_view_interval())
+            ticks = zip(axis.get_ticklocs(), axis.get_ticklabels(), strict=True)
+            texts += [axis.label, *(text for place, text in ticks if low <= place <= high)]
+    boxes = text_boxes(texts)
+    for name, box in boxes:
+        assert all(figure.bbox.padded(1).contains(*corner) for corner in box.corners()), name
+    for (one, box), (other, other_box) in itertools.combinations(boxes, 2):
+        assert not box.overlaps(other_box), (one, other)
+
+
+def labelled(payoffs):
+    return Game(payoffs, row_labels=NAMES[: len(payoffs)], col_labels=NAMES[: len(payoffs)])
+
+
+def play(payoffs, **options):
+    return simulate(labelled(payoffs), 500, **{"rng": 0} | options)
+
+
+LARGE, RPS = games.random_uniform(200, rng=0), games.rock_paper_scissors()
+FTRL = {"regularizer": "euclidean", "step_size": 0.125, "optimism": 0.75}
+WIDE_TREE = """EFG 2 R "" { "a" "b" }\np "" 1 1 "%s" { %s } 0\n%s"""
+
+
+def wide_policy(tmp_path, count):
+    leaves = "".join(f't "" {k + 1} "" {{ {k} {-k} }}\n' for k in range(count))
+    actions = " ".join(f'"{name}"' for name in NAMES[:count])
+    (tmp_path / "wide.efg").write_text(WIDE_TREE % (NAMES[0], actions, leaves))
+    tree = read_game(tmp_path / "wide.efg")
+    return plot.policy(tree, [1, *[1 / count] * count])
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda: plot.strategies(play(LARGE)),
+        lambda: plot.strategies(play(LARGE), ax=plt.subplots(figsize=(6, 2), layout="tight")[1]),
+        lambda: plot.strategies(play(LARGE, keep="strategies")),
+        lambda: plot.strategies(play(RPS, keep="strategies", **FTRL)),
+        lambda: plot.strategies(solve(labelled(LARGE))),
+        lambda: plot.ratings(solve(labelled(LARGE), select="max_entropy")),
+        lambda: plot.simplex({name: play(RPS, keep="strategies") for name in NAMES[:3]}),
+        lambda: plot.regret(dict.fromkeys(NAMES[:3], play(RPS))),
+        lambda: plot.regret(dict.fromkeys(NAMES[:9], play(RPS))),
+        lambda: plot.regret(dict.fromkeys(NAMES, play(RPS))),
+        lambda: plot.gap(sweep(np.stack([RPS] * 60), 50, record="log", rng=0)),
+    ],
+)
+def test_long_and_many_names_stay_readable_and_distinct(draw):
+    ax = draw()
+    assert_readable(ax.figure)
+    assert ax.get_position().width > 0.4
+    texts = ax.get_legend().get_texts() if ax.get_legend() else ax.get_yticklabels()
+    names = [text.get_text() for text in texts]
+    assert len(set(names)) == len(names) > 2
+    assert not any("#" in name for name in names)
+
+
+@pytest.mark.parametrize("count", [3, 9, 200])
+def test_a_policy_with_long_and_many_actions_stays_readable(tmp_path, count):
+    ax = wide_policy(tmp_path, count)
+    assert_readable(ax.figure)
+    assert ax.get_position().width > 0.25
+    assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(1)
+
+
+def test_the_sum_of_the_rest_does_not_dwarf_the_actions_shown():
+    ax = plot.strategies(result := play(LARGE))
+    assert ax.get_xlim()[1] < 1.5 * result.row_strategy.max()
+    assert ax.texts[0].get_text().startswith(f"{ax.patches[-1].get_width():.3g} in all")
+    assert plot.strategies(play(LARGE, keep="strategies")).get_yscale() == "symlog"
+
+
+def test_names_that_differ_only_deep_inside_still_differ():
+    names = ["x" * 40 + middle + "y" * 40 for middle in "abc"]
+    ax = plot.strategies(simulate(Game(RPS, row_labels=names), 10))
+    assert len({text.get_text() for text in ax.get_yticklabels()}) == 3
