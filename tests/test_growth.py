@@ -110,6 +110,12 @@ def test_a_proved_bound_has_no_rise(payoffs, init):
     assert growth_per_decade(simulate(payoffs, 1e6, init=init, keep="peak")) == (0, 0, 0)
 
 
+def test_a_late_cycle_is_undecided_until_start_skips_the_climb():
+    result = simulate(games.identity(7), 1e7, init=(2, 5), keep="peak")
+    assert growth_per_decade(result).low == 0 < growth_per_decade(result).rise
+    assert growth_per_decade(result, start=1e6) == (0, 0, 0)
+
+
 @pytest.mark.parametrize("rounds", [1e5, 1e6, 1e7])
 def test_logarithmic_growth_has_one_rise_and_hardly_an_exponent(rounds):
     result = simulate(CREEPING, rounds, init=(0, 2), keep="peak")

@@ -139,7 +139,7 @@ def _margin(by_stretch: Floats, by_run: Floats) -> Any:
 def _fitted_points(t: Integers, start: Start, usual: int, least: int) -> Integers:
     """Indices into `t`, spread evenly in log t so that the late rounds do not outvote the rest.
 
-    The last of these rounds is `usual` times the first by default, and at least `least` times.
+    The last of these rounds is `usual` times the first by default, and `start` must leave `least` times.
     """
     if np.count_nonzero(t[: _FEWEST_POINTS + 1]) < _FEWEST_POINTS:
         raise ValueError(
@@ -147,7 +147,8 @@ def _fitted_points(t: Integers, start: Start, usual: int, least: int) -> Integer
             'round 0; simulate more rounds, with record="log"'
         )
     last = int(t[-1])
-    early = t[: np.searchsorted(t, min(last // least, t[-_FEWEST_POINTS]), "right")]
+    latest_start = min(last // least, int(t[-_FEWEST_POINTS]))
+    early = t[: np.searchsorted(t, latest_start, "right")]
     if not early[-1:].any():
         raise ValueError(
             f"result's recorded rounds, from {t[t > 0][0]:,} to {last:,}, span less than a factor "
@@ -156,7 +157,7 @@ def _fitted_points(t: Integers, start: Start, usual: int, least: int) -> Integer
     if start is None:
         first = min(max(last // usual, math.isqrt(last)), int(early[-1]))
     else:
-        first = whole_number("start", start, 1, int(early[-1]))
+        first = whole_number("start", start, 1, latest_start)
     spread = np.searchsorted(t, np.geomspace(first, last, _MOST_POINTS)[:-1].round())
     points: Integers = np.union1d(spread, [len(t) - 1])
     return points if len(points) >= _FEWEST_POINTS else np.arange(points[0], len(t))
