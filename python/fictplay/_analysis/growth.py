@@ -139,7 +139,7 @@ def _margin(by_stretch: Floats, by_run: Floats) -> Any:
 def _fitted_points(t: Integers, start: Start, usual: int, least: int) -> Integers:
     """Indices into `t`, spread evenly in log t so that the late rounds do not outvote the rest.
 
-    The last of these rounds is `usual` times the first by default, and `start` must leave `least` times.
+    By default they span a factor of `usual`, and `start` must leave one of `least`.
     """
     if np.count_nonzero(t[: _FEWEST_POINTS + 1]) < _FEWEST_POINTS:
         raise ValueError(
