@@ -125,6 +125,14 @@ def test_logarithmic_growth_has_one_rise_and_hardly_an_exponent(rounds):
     assert growth_exponent(result).exponent < 0.1
 
 
+def test_fp_on_shapleys_game_grows_as_a_logarithm():
+    short, long = (
+        growth_per_decade(simulate(games.shapley(), T, algorithm="fp", init=(0, 1), keep="peak"))
+        for T in (1e5, 1e7)
+    )
+    assert 0 < long.low < short.rise < long.high < 2 * long.rise
+
+
 def test_the_slow_start_of_identity_15_is_told_from_a_bounded_one():
     row = np.array([12, 9, 2, 10, 7, 6, 1, 4, 5, 13, 14, 11, 15, 8, 3]) / 120
     col = np.array([1, 7, 13, 15, 12, 3, 14, 4, 2, 8, 10, 6, 11, 5, 9]) / 120

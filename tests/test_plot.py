@@ -7,12 +7,13 @@ import matplotlib.pyplot as plt
 import numpy as np
 import pytest
 
-from fictplay import Game, duality_gap, games, plot, simulate, two_by_two
+from fictplay import Game, duality_gap, games, plot, simulate, sweep, two_by_two
 
 mpl.use("agg")
 
 RPS = games.rock_paper_scissors()
 SKEWED = [[3, -1], [0, 1]]
+COORDINATION = Game(np.eye(2), col_payoffs=np.eye(2))
 ALGORITHMS = ("fp", "ofp", "afp")
 
 
@@ -250,6 +251,14 @@ def test_the_spiral_in_the_dual_plane_does_not_fill_in(rounds):
     assert np.count_nonzero(is_bold[1:] & ~is_bold[:-1]) >= 4
 
 
+def test_shapleys_game_circles_the_simplex_and_keeps_its_gap():
+    result = run(games.shapley(), 10**6, algorithm="fp", init=(0, 1))
+    late = line(plot.simplex(result), "FP").get_xydata()[result.t > 1000] - [0.5, 3**0.5 / 6]
+    assert np.hypot(*late.T).min() > 0.05
+    assert np.ptp(np.unwrap(np.arctan2(*late.T))) > 4 * np.pi
+    assert line(plot.gap(result), "FP").get_ydata()[-1] == result.gap[0] > 0.1
+
+
 def test_a_second_call_widens_the_dual_plane_and_draws_it_once():
     wide = run(SKEWED, 1000, algorithm="fp")
     ax = plot.dual_plane(run(SKEWED), ax=plot.dual_plane(wide))
@@ -278,6 +287,9 @@ def test_a_second_call_widens_the_dual_plane_and_draws_it_once():
         (lambda: plot.strategies(run([RPS, RPS])), ValueError, "game=0"),
         (lambda: plot.simplex(run(SKEWED)), ValueError, "has 2 actions"),
         (lambda: plot.simplex(run(keep=())), ValueError, 'keep="strategies"'),
+        (lambda: plot.dual_plane(run(COORDINATION)), ValueError, "general-sum"),
+        (lambda: plot.gap(run(COORDINATION, keep=())), ValueError, 'keep="strategies"'),
+        (lambda: plot.gap(sweep(COORDINATION, 9, record="log")), ValueError, 'keep="strategies"'),
         (lambda: plot.dual_plane(run()), ValueError, "2×2"),
         (lambda: plot.dual_plane(run(SKEWED, keep=())), ValueError, 'keep="duals"'),
         (lambda: plot.dual_plane([run(SKEWED), run(np.eye(2))]), ValueError, "different games"),

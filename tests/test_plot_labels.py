@@ -56,6 +56,13 @@ def highest(player, t, tied):
         ),
         ([{"algorithm": "fp", "rng": None}, {"rng": None}], ["FP", "OFP"], ""),
         ([{"algorithm": "fp"}, {}, {"optimism": 2}], ["FP", "OFP (α=1)", "OFP (α=2)"], ""),
+        ([{"optimism": a} for a in (1, (1, 0))], ["α=1", "α=(1, 0)"], "OFP"),
+        ([{}, {"algorithm": "anticipatory"}], ["OFP", "Anticipatory FP"], ""),
+        (
+            [{"payoffs": Game(RPS, col_payoffs=own)} for own in (RPS, RPS.T / 2)],
+            ["3×3 game #1", "3×3 game #2"],
+            "OFP",
+        ),
         ([{}, ENTROPY], ["OFP", "OFTRL (entropy, η=0.1)"], ""),
         ([ENTROPY, ENTROPY | {"step_size": 1}], ["η=0.1", "η=1"], "OFTRL (entropy)"),
         (
@@ -111,6 +118,19 @@ def test_every_kind_of_game_is_told_apart():
     assert labels(ax) == ["13×13 game", "5000×5000 game", "3×3 game"]
     stack = run([RPS, 2 * RPS])
     assert labels(plot.regret(stack, game=1, ax=plot.regret(stack, game=0))) == ["game=0", "game=1"]
+
+
+def test_the_runs_of_a_result_are_told_apart():
+    result = run(runs=3)
+    assert labels(plot.regret([result[0], result[1:]])) == ["run 0", "runs 1–2"]
+
+
+def test_pairs_of_optimism_survive_a_file():
+    table = sweep(RPS, 50, algorithm=["fp", "ofp"], optimism=[1, (1, 0)], record="log", rng=0)
+    for each in (table, pd.read_csv(io.StringIO(table.to_csv()))):
+        ax = plot.regret(each)
+        assert labels(ax) == ["FP", "OFP (α=1)", "OFP (α=(1, 0))"]
+        assert colours(ax)[:2] == [VERMILION, BLUE]
 
 
 def test_different_traces_of_one_result_are_told_apart():

@@ -32,9 +32,6 @@ class Curve:
         """The values by run and round, after any games axis, or None if they were not kept."""
         if isinstance(self.source, dict):
             return self.source.get(name)
-        if name == "gap" and not hasattr(Result, "gap_trace"):
-            plays = self.t + (-1 if self.settings["algorithm"] == "afp" else 1)
-            return self.source.regret / np.where(plays > 0, plays, np.nan)
         values: Floats | None = getattr(self.source, "gap_trace" if name == "gap" else name)
         return values
 

@@ -99,7 +99,7 @@ def dual_plane(
     """
     items, paths, planes = read_series(results, game, color, label, run=run), [], []
     for series in items:
-        if getattr(series.result, "col_payoffs", None) is not None:
+        if series.result.col_payoffs is not None:
             raise ValueError(
                 "results is of a general-sum game, but the dual plane is that of a zero-sum one; "
                 "use plot.strategies"

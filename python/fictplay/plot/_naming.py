@@ -9,8 +9,9 @@ import numpy as np
 
 from fictplay._analysis.curves import Curve
 from fictplay._base.types import Floats
-from fictplay._game.forms import Sparse
+from fictplay._game.forms import GeneralSum, Sparse
 from fictplay._run.result import Result
+from fictplay._spec.settings import OPTIMISTIC
 from fictplay._spec.starts import draw_starts
 
 _MOST_LISTED = 4
@@ -41,7 +42,7 @@ def traits(curve: Curve, game: int | None, run: int | None) -> Traits:
         name = name if regularizer is None else name.replace("FP", "FTRL")
         found["algorithm"] = Trait(name, name)
     if (alpha := settings.pop("optimism", None)) is not None:
-        is_usual = alpha == (algorithm in ("ofp", "anticipatory"))
+        is_usual = alpha == (algorithm in OPTIMISTIC)
         found["optimism"] = Trait(alpha, f"α={_text(alpha)}", is_usual)
     found["regularizer"] = Trait(regularizer, str(regularizer or ""), regularizer is None)
     step = settings.pop("step_size", None)
@@ -74,9 +75,9 @@ def _digest(*arrays: Any) -> Hashable:
 
 def _result_traits(result: Result, game: int | None, run: int | None) -> Traits:
     settings, matrix = result.settings, result._game.matrix
-    if isinstance(matrix, np.ndarray):
-        tables = [matrix, getattr(result, "col_payoffs", None)]
-        identity = _digest(*(a if game is None else a[game] for a in tables if a is not None))
+    if isinstance(matrix, np.ndarray | GeneralSum):
+        payoffs = matrix.pairs if isinstance(matrix, GeneralSum) else matrix
+        identity = _digest(payoffs if game is None else payoffs[game])
     elif isinstance(matrix, Sparse):
         identity = _digest(matrix.starts, matrix.columns, matrix.values)
     else:
@@ -182,7 +183,7 @@ def _joined(head: str, parts: list[str]) -> str:
 
 
 def _method(curve: Traits, fields: Sequence[str]) -> str:
-    """As `Settings.name` has it, but from `fields` alone."""
+    """Such as "OFP (α=2)", from `fields` alone."""
     head = curve["algorithm"].text if "algorithm" in fields else ""
     rest = (curve[field] for field in fields if field != "algorithm")
     return _joined(head, [trait.text for trait in rest if not trait.is_default])

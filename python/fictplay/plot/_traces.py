@@ -7,6 +7,7 @@ import numpy as np
 
 from fictplay._base.extras import require
 from fictplay._base.types import Floats, Integers
+from fictplay._spec.settings import counted_rounds
 from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
 from fictplay.plot._style import GREY, axes, flag
 from fictplay.plot._thinning import band, envelope, extremes, oscillates
@@ -139,8 +140,10 @@ def _runs(series: Series, trace: str, log: bool) -> tuple[Integers, Floats]:
     if isinstance(series.curve.source, dict) and known.sum() < 2 < len(t) - 1:
         raise ValueError(
             f"results has no {trace} before its last round, as in a sweep of a general-sum game; "
-            'call simulate with keep="strategies", and draw its result'
+            'leave that game out, or draw the result of simulate with keep="strategies"'
         )
+    if trace == "gap":
+        known &= counted_rounds(series.curve.settings.get("algorithm", ""), t) > 0
     shown = known & (t > 0) if log else known
     if not shown.any():
         raise ValueError(f"results has no round with a {trace} to draw; simulate more rounds")
