@@ -56,7 +56,7 @@ def highest(player, t, tied):
         ),
         ([{"algorithm": "fp", "rng": None}, {"rng": None}], ["FP", "OFP"], ""),
         ([{"algorithm": "fp"}, {}, {"optimism": 2}], ["FP", "OFP (α=1)", "OFP (α=2)"], ""),
-        ([{"optimism": a} for a in (1, (1, 0))], ["α=1", "α=(1, 0)"], "OFP"),
+        ([{"optimism": a} for a in (1, (1, 0))], ["α=1", "row α=1, column α=0"], "OFP"),
         ([{}, {"algorithm": "anticipatory"}], ["OFP", "Anticipatory FP"], ""),
         (
             [{"payoffs": Game(RPS, col_payoffs=own)} for own in (RPS, RPS.T / 2)],
@@ -129,7 +129,7 @@ def test_pairs_of_optimism_survive_a_file():
     table = sweep(RPS, 50, algorithm=["fp", "ofp"], optimism=[1, (1, 0)], record="log", rng=0)
     for each in (table, pd.read_csv(io.StringIO(table.to_csv()))):
         ax = plot.regret(each)
-        assert labels(ax) == ["FP", "OFP (α=1)", "OFP (α=(1, 0))"]
+        assert labels(ax) == ["FP", "OFP (α=1)", "OFP (row α=1, column α=0)"]
         assert colours(ax)[:2] == [VERMILION, BLUE]
 
 
@@ -161,6 +161,13 @@ def test_one_colour_and_one_label_serve_several_curves():
     ax = plot.regret([run(), run(algorithm="fp")], color=(1, 0, 0), label="mine")
     assert (labels(ax), colours(ax)) == (["mine: OFP", "mine: FP"], ["#ff0000"] * 2)
     assert len({line.get_linestyle() for line in ax.get_lines()}) == 2
+
+
+def test_a_curve_shows_through_one_that_covers_it():
+    same = [run(games.shapley(), algorithm=name, init=(0, 1)) for name in ("ofp", "anticipatory")]
+    lower, upper = plot.regret(same).get_lines()
+    np.testing.assert_array_equal(lower.get_xydata(), upper.get_xydata())
+    assert (lower.get_linestyle(), upper.get_linestyle()) == ("-", "--")
 
 
 def test_an_empty_label_is_left_out_of_the_legend():

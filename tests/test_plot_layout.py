@@ -103,6 +103,14 @@ def test_a_policy_with_long_and_many_actions_stays_readable(tmp_path, count):
     assert sum(bar.get_width() for bar in ax.patches) == pytest.approx(1)
 
 
+@pytest.mark.parametrize("optimism", [1, (1, 0)])
+@pytest.mark.parametrize(("draw", "payoffs"), [(plot.simplex, RPS), (plot.dual_plane, np.eye(2))])
+def test_a_legend_fits_beside_a_picture_of_fixed_shape(draw, payoffs, optimism):
+    options = {"keep": ("strategies", "duals"), "rng": 0}
+    anticipatory = simulate(payoffs, 300, algorithm="anticipatory", optimism=optimism, **options)
+    assert_readable(draw([simulate(payoffs, 300, **options), anticipatory]).figure)
+
+
 def test_the_sum_of_the_rest_does_not_dwarf_the_actions_shown():
     ax = plot.strategies(result := play(LARGE))
     assert ax.get_xlim()[1] < 1.5 * result.row_strategy.max()

@@ -109,7 +109,8 @@ def dual_plane(
             raise ValueError("results are of different games; draw each on its own axes")
         paths.append(_points(series.result, planes[-1], series.index))
 
-    ax, plane = style.axes(ax, (6.4, 4.8)), planes[0]
+    # With a fixed aspect, the usual layout cuts off a legend at the side.
+    ax, plane = style.axes(ax, (6.4, 4.8), "compressed"), planes[0]
     earlier = [np.asarray(line.get_xydata()) for line in curve_lines(ax)]
     top = max(plane.psi(z).max() for z in (*paths, *earlier))
     # Show all of ψ ≤ B, unless that would shrink the runs to a blot.

@@ -43,7 +43,10 @@ def traits(curve: Curve, game: int | None, run: int | None) -> Traits:
         found["algorithm"] = Trait(name, name)
     if (alpha := settings.pop("optimism", None)) is not None:
         is_usual = alpha == (algorithm in OPTIMISTIC)
-        found["optimism"] = Trait(alpha, f"α={_text(alpha)}", is_usual)
+        text = f"α={_text(alpha)}"
+        if isinstance(alpha, tuple):
+            text = f"row α={_text(alpha[0])}, column α={_text(alpha[1])}"
+        found["optimism"] = Trait(alpha, text, is_usual)
     found["regularizer"] = Trait(regularizer, str(regularizer or ""), regularizer is None)
     step = settings.pop("step_size", None)
     found["step_size"] = Trait(step, "" if step is None else f"η={_text(step)}", step is None)

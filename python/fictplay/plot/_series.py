@@ -5,6 +5,8 @@ from collections import Counter
 from collections.abc import Iterable, Mapping
 from typing import TYPE_CHECKING, Any, TypeAlias
 
+import numpy as np
+
 from fictplay._analysis.curves import Curve, is_table, read_curves
 from fictplay._base.extras import require
 from fictplay._base.options import show
@@ -12,7 +14,7 @@ from fictplay._run.result import Result
 from fictplay._run.selection import game_index, read_result, run_index
 from fictplay.plot import _style as style
 from fictplay.plot._naming import Trait, Traits, differences, names, traits
-from fictplay.plot._text import legend, literal
+from fictplay.plot._text import WIDEST_INSIDE, legend, literal
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -173,20 +175,21 @@ def curve_lines(ax: "Axes") -> dict["Line2D", Look]:
     return {line: vars(line)["_fictplay"] for line in ax.get_lines() if "_fictplay" in vars(line)}
 
 
-def finish(ax: "Axes", loc: str | None) -> None:
+def finish(ax: "Axes", loc: str | None, widest: int = WIDEST_INSIDE) -> None:
     """Colour and name every curve on `ax` as if one call had drawn them all, and add a legend."""
     lines = curve_lines(ax)
     for line, look in lines.items():
         if look.given_colour is not None and line.get_color() is not look.given_colour:
             look.colour = line.get_color()
     labels, shared = names([look.traits for look in lines.values()])
-    colours, alike, has_automatic = _distinct_colours(ax, lines), Counter[str](), False
+    colours, alike, has_automatic = _distinct_colours(ax, lines), Counter[str | int](), False
     for (line, look), label in zip(lines.items(), labels, strict=True):
-        # Curves of one algorithm often coincide, and dashes let the lower one show.
+        # Dashes let a curve show through another of the same algorithm, or the same points.
         family = look.usual_colour if look.colour is None else style.hex_colour(look.colour)
+        kinds: list[str | int] = [family, hash(np.asarray(line.get_xydata()).tobytes())]
         if look.given_colour is None and line.get_linestyle() == "-":
-            line.set_linestyle(_DASHES[alike[family] % len(_DASHES)])
-        alike[family] += 1
+            line.set_linestyle(_DASHES[max(alike[kind] for kind in kinds) % len(_DASHES)])
+        alike.update(kinds)
         look.given_colour = colours[look]
         for artist in (line, *look.companions):
             artist.set(color=look.given_colour)
@@ -194,7 +197,7 @@ def finish(ax: "Axes", loc: str | None) -> None:
             has_automatic |= look.label is None
             look.given_label = literal(label if look.label is None else look.label)
             line.set_label(look.given_label)
-    legend(ax, loc, shared if has_automatic else "")
+    legend(ax, loc, shared if has_automatic else "", widest)
 
 
 def _distinct_colours(ax: "Axes", lines: dict["Line2D", Look]) -> dict[Look, Any]:

@@ -155,13 +155,15 @@ def simplex(
     if len(namings) > 1:
         raise ValueError("results label their actions differently; draw each on its own axes")
 
-    ax = style.axes(ax, (6.0, 4.4))
+    ax = style.axes(ax, (6.0, 4.4), "compressed")
     if not any(patch.get_gid() == "simplex" for patch in ax.patches):
         _draw_triangle(ax, namings.pop())
     for series, points in zip(items, paths, strict=True):
         (line,) = ax.plot(*points.T, color=style.GREY, linewidth=1.1)
         series.look.attach(line, style.dot(ax, points[-1]))
-    finish(ax, None)
+    # Beside the top corner there is room for a narrow legend, unless its name takes it.
+    has_room = all(len(text.get_text()) <= 12 for text in ax.texts)
+    finish(ax, "upper right" if has_room else None, widest=15)
     return ax
 
 

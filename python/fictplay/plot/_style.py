@@ -32,10 +32,12 @@ _OPPONENTS = np.array([[0.3, 0.59, 0.11], [0.6, -0.6, 0], [0.2, 0.2, -0.4]]).T
 _LIGHTEST, _MOST_VIVID = 0.68, 0.62
 
 
-def axes(ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0)) -> "Axes":
+def axes(
+    ax: "Axes | None", size: tuple[float, float] = (6.4, 4.0), layout: str = "constrained"
+) -> "Axes":
     if ax is None:
         pyplot = require("matplotlib.pyplot", "plot")
-        created: Axes = pyplot.subplots(figsize=size, layout="constrained")[1]
+        created: Axes = pyplot.subplots(figsize=size, layout=layout)[1]
         return created
     if not hasattr(ax, "fill_between"):
         raise TypeError(f"ax must be one matplotlib Axes, not {show(ax)}; pass one or leave it out")

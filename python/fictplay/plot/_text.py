@@ -14,7 +14,7 @@ _WORD = re.compile(r"[^\W_]+[\W_]*|[\W_]+")
 _UP_TO_A_BREAK = re.compile(r"[^ /_-]*[ /_-]*")
 _MOST_INSIDE = 6
 # In characters.
-_WIDEST_INSIDE, _WIDEST_BESIDE = 36, 30
+WIDEST_INSIDE, _WIDEST_BESIDE = 36, 30
 # The height of a legend's entry in small type, and of ticks and an axis label, in inches.
 _ENTRY, _DECORATIONS = 0.175, 0.55
 
@@ -78,13 +78,15 @@ def height(ax: "Axes") -> float:
     return float(share * ax.figure.bbox.height / ax.figure.dpi - _DECORATIONS)
 
 
-def legend(ax: "Axes", loc: str | None = None, title: str = "") -> None:
+def legend(
+    ax: "Axes", loc: str | None = None, title: str = "", widest: int = WIDEST_INSIDE
+) -> None:
     """A legend at `loc`, or beside the axes if there is none or it would hide much of them."""
     handles, labels = ax.get_legend_handles_labels()
     if not handles:
         return
     options: dict[str, Any] = {"loc": loc}
-    if loc is None or len(labels) > _MOST_INSIDE or max(map(len, labels)) > _WIDEST_INSIDE:
+    if loc is None or len(labels) > _MOST_INSIDE or max(map(len, [title, *labels])) > widest:
         options = {"loc": "upper left", "bbox_to_anchor": (1.01, 1), "frameon": False}
         rows = max(int(height(ax) / _ENTRY) - bool(title), 2)
         columns = 2 if len(labels) > rows and max(map(len, labels)) <= _WIDEST_BESIDE / 2 else 1

@@ -208,7 +208,11 @@ def _draw_guides(ax: "Axes", powers: tuple[float, ...]) -> None:
     for power, pick in zip(powers, (max, min), strict=False):
         height = pick((y / x**power).max() for x, y in ends if pick is min or x[-1] >= last / 2)
         values, (label, dashes) = _GUIDE_LIFT * height * t**power, _GUIDES[power]
-        line = require("matplotlib.lines", "plot").Line2D(t, values, linestyle=dashes, label=label)
+        # It would bend in the linear part of a scale that crosses 0.
+        is_straight = values >= getattr(ax.yaxis.get_transform(), "linthresh", 0)
+        line = require("matplotlib.lines", "plot").Line2D(
+            t[is_straight], values[is_straight], linestyle=dashes, label=label
+        )
         line.set(color=GREY, linewidth=1.1, gid=_GUIDE_ID, zorder=1.5)
         # Only its end counts towards the limits, or it would squeeze curves of another slope.
         ax.add_artist(line)
