@@ -279,6 +279,7 @@ def test_a_second_call_widens_the_dual_plane_and_draws_it_once():
         (lambda: plot.regret(run(), color=["r", "g"]), ValueError, "2 values for 1 curve;"),
         (lambda: plot.regret([run(), run()], label=["a"]), ValueError, "label has 1 value for 2"),
         (lambda: plot.regret(run(), label=3), TypeError, "label must be a string"),
+        (lambda: plot.regret(run(), colour="red"), TypeError, "Did you mean 'color'"),
         (lambda: plot.simplex(run().to_pandas()), TypeError, "results must be a Result"),
         (lambda: plot.regret(run(), game=0), ValueError, "single game"),
         (lambda: plot.gap(run(rounds=1, algorithm="afp")), ValueError, "more rounds"),

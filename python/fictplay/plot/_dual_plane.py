@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fictplay._base.extras import require
+from fictplay._base.hints import hinting
 from fictplay._base.types import Floats, Integers
 from fictplay._run.result import Result
 from fictplay.plot import _style as style
@@ -75,6 +76,7 @@ def _turns(z: Floats) -> Floats:
     return turns
 
 
+@hinting
 def dual_plane(
     results: Results,
     *,

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fictplay._analysis.solution import Solution
+from fictplay._base.hints import hinting
 from fictplay._base.options import choice
 from fictplay._base.types import Floats, Integers
 from fictplay._run.result import Result
@@ -123,6 +124,7 @@ def strategies(
     return ax
 
 
+@hinting
 def simplex(
     results: Results,
     *,

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fictplay._base.extras import require
+from fictplay._base.hints import hinting
 from fictplay._base.types import Floats, Integers
 from fictplay._spec.settings import counted_rounds
 from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
@@ -24,6 +25,7 @@ _GUIDE_ID = "fictplay-guide"
 _ROUNDING = 1e-9
 
 
+@hinting
 def regret(
     results: ResultsOrTables,
     *,
@@ -59,6 +61,7 @@ def regret(
     return _draw(results, "regret", log, guide, game, color, label, ax)
 
 
+@hinting
 def energy(
     results: ResultsOrTables,
     *,
@@ -73,6 +76,7 @@ def energy(
     return _draw(results, "energy", log, guide, game, color, label, ax)
 
 
+@hinting
 def gap(
     results: ResultsOrTables,
     *,
