@@ -1,11 +1,18 @@
 //! Finds where a run's play becomes periodic, and its shortest period.
 //!
-//! Brent's method looks, in constant memory, for a stretch of plays that is proved to repeat.
+//! A search marks ever later rounds, and looks after each for a stretch of plays that is proved to
+//! repeat. The answer does not depend on the marks, and memory does not grow with them.
+//!
+//! On matrices, `stack` takes all the games through one `stage` after another, reading their plays
+//! from a `reel`. A `tree` is walked round by round.
 
-mod matrix;
-mod search;
+mod proof;
+mod reel;
+mod stack;
+mod stage;
 mod tree;
 
-pub use matrix::{MatrixEngine, Search};
-pub use search::Cycle;
+pub use proof::Cycle;
+pub use reel::MatrixEngine;
+pub use stack::{Search, Stack};
 pub use tree::find_on_tree;

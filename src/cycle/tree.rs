@@ -1,6 +1,6 @@
-//! A run on a tree, as the search for a cycle walks it.
+//! Brent's method, on one run on a tree.
 
-use super::search::{Cycle, Walk, find};
+use super::proof::{Cycle, require_exact, require_order};
 use crate::base::{Host, Result};
 use crate::driver::{Batch, Starts};
 use crate::engines::tree::{Run, TreePlay};
@@ -13,39 +13,60 @@ pub fn find_on_tree(
     max_rounds: u64,
     host: &mut dyn Host,
 ) -> Result<Option<Cycle>> {
+    require_order(engine.rules)?;
     let begin = |host: &mut dyn Host| {
         let starts = Starts::of_one_run(start);
         Batch::new(engine, &[tree], starts, None, 1, host)?.into_first_runs(host)
     };
-    find(begin, (engine.rules, max_rounds), host)
+    let first = engine.rules.opening_rounds();
+    let Some((mark, mut cycle)) = recurrence(begin(host)?, first, max_rounds, host)? else {
+        return Ok(None);
+    };
+    // The recurrence lies somewhere in the periodic part. Its start follows the last mismatch.
+    let (mut early, mut late) = (begin(host)?, begin(host)?);
+    for _ in 0..cycle.period {
+        late.step(host)?;
+    }
+    for round in 0..mark {
+        early.step(host)?;
+        late.step(host)?;
+        if early.choices() != late.choices() {
+            cycle.start = round + 1;
+        }
+    }
+    Ok(cycle.ends_by(max_rounds).then_some(cycle))
 }
 
-impl Walk for Run {
-    fn is_exact(&self) -> bool {
-        self.is_exact()
+/// A round from `mark` on, and the period that follows it. The cycle's `start` is left 0.
+fn recurrence(
+    mut run: Run,
+    mut mark: u64,
+    max_rounds: u64,
+    host: &mut dyn Host,
+) -> Result<Option<(u64, Cycle)>> {
+    require_exact(run.is_exact())?;
+    for _ in 0..=mark {
+        run.step(host)?;
     }
-
-    fn step(&mut self, host: &mut dyn Host) -> Result<()> {
-        self.step(host).map(drop)
-    }
-
-    fn plays_as(&self, other: &Self) -> bool {
-        self.choices() == other.choices()
-    }
-
-    fn closes_within(&mut self, rounds: u64, host: &mut dyn Host) -> Result<Option<Cycle>> {
-        let mark = self.mark();
-        for period in 1..=rounds {
-            let max_regret = self.step(host)?;
-            if let Some(counts) = self.period_since(&mark, host)? {
-                return Ok(Some(Cycle {
+    loop {
+        let left = max_rounds.checked_sub(mark).filter(|&left| left > 0);
+        let length = left.map_or(max_rounds, |left| left.min(mark));
+        let marked = run.mark();
+        for period in 1..=length {
+            let max_regret = run.step(host)?;
+            if let Some(counts) = run.period_since(&marked, host)? {
+                let cycle = Cycle {
                     start: 0,
                     period,
                     max_regret,
                     counts,
-                }));
+                };
+                return Ok(Some((mark, cycle)));
             }
         }
-        Ok(None)
+        if mark >= max_rounds {
+            return Ok(None);
+        }
+        mark += length;
     }
 }

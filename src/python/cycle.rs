@@ -1,16 +1,26 @@
 //! The binding for cycle certificates.
 
-use fictplay::cycle::{Search, find_on_tree};
-use numpy::PyReadonlyArray1;
+use fictplay::base::memory;
+use fictplay::cycle::{Cycle, Search, Stack, find_on_tree};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArray2};
 use pyo3::prelude::*;
 
 use crate::engines::Settings;
 use crate::given::Games;
-use crate::host::attend;
+use crate::host::{OrRaise, attend};
 
-/// The start, the period, the highest regret, and each side's counts in a period.
-type Found = (u64, u64, f64, [Vec<u64>; 2]);
+/// Zeros, with a row for each game: the start, the period, the highest regret, and the strategies.
+type Found<'py> = (
+    PyReadwriteArray1<'py, u64>,
+    PyReadwriteArray1<'py, u64>,
+    PyReadwriteArray1<'py, f64>,
+    PyReadwriteArray2<'py, f64>,
+    PyReadwriteArray2<'py, f64>,
+);
 
+/// Writes each cycle to `out` as it is found, so that an interrupt loses none.
+///
+/// Each side's start is one strategy, or every game's end to end.
 #[pyfunction]
 pub fn find_cycle(
     py: Python,
@@ -18,16 +28,37 @@ pub fn find_cycle(
     settings: Settings,
     start: [PyReadonlyArray1<f64>; 2],
     max_rounds: u64,
-) -> PyResult<Option<Found>> {
-    let start = [start[0].as_slice()?, start[1].as_slice()?];
+    threads: usize,
+    mut out: Found,
+) -> PyResult<()> {
+    let (start, shape) = (
+        [start[0].as_slice()?, start[1].as_slice()?],
+        payoffs.shape(),
+    );
+    let (starts, periods) = (out.0.as_slice_mut()?, out.1.as_slice_mut()?);
+    let peaks = out.2.as_slice_mut()?;
+    let mut strategies = [out.3.as_slice_mut()?, out.4.as_slice_mut()?];
+    let mut write = |game: usize, cycle: Cycle| {
+        (starts[game], periods[game], peaks[game]) = (cycle.start, cycle.period, cycle.max_regret);
+        for (shares, counts) in strategies.iter_mut().zip(&cycle.counts) {
+            for (share, &count) in shares[game * counts.len()..].iter_mut().zip(counts) {
+                *share = count as f64 / cycle.period as f64;
+            }
+        }
+    };
     let cycle = match &payoffs {
         Games::Stack(stack) => {
-            let search = Search {
-                engine: settings.dense(payoffs.shape())?,
-                payoffs: stack.as_slice()?,
-                start,
+            let matrices = stack.as_slice()?.chunks((shape[0] * shape[1]).max(1));
+            let mut payoffs = memory::with_capacity(matrices.len()).or_raise()?;
+            payoffs.extend(matrices);
+            let stack = Stack {
+                engine: settings.dense(shape)?,
+                payoffs: &payoffs,
+                starts: start,
             };
-            attend(py, [None, None], |host| search.find(max_rounds, host))?
+            return attend(py, [None, None], |host| {
+                stack.find(max_rounds, &mut write, threads, host)
+            });
         }
         Games::Sparse(matrix) => {
             let search = Search {
@@ -44,5 +75,8 @@ pub fn find_cycle(
             })?
         }
     };
-    Ok(cycle.map(|cycle| (cycle.start, cycle.period, cycle.max_regret, cycle.counts)))
+    if let Some(cycle) = cycle {
+        write(0, cycle);
+    }
+    Ok(())
 }

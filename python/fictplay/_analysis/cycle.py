@@ -1,17 +1,24 @@
 """`find_cycle`: a proof that a run's regret is bounded for ever."""
 
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from fictplay._base.options import whole_number
+from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Floats, Integers
-from fictplay._core import find_cycle as _find_cycle
-from fictplay._game.held import read_held
+from fictplay._base.unfinished import attach_result
+from fictplay._core import find_cycle as _find_cycle, require_memory
+from fictplay._game.held import Held, read_held
 from fictplay._run.engine import as_played
 from fictplay._spec.settings import Variant, read_algorithm, read_optimism, read_tiebreak
 from fictplay._spec.starts import read_init
+
+# What a Cycle takes beside its strategies' numbers.
+_CYCLE_BYTES = 400
+# The cycles that are made between two checks for an interrupt.
+_AT_ONCE = 4096
 
 
 class Cycle(NamedTuple):
@@ -53,15 +60,29 @@ def find_cycle(
     init: str | Sequence[Any],
     tiebreak: str = "lexicographic",
     max_rounds: int | float = 10**7,
-) -> Cycle | None:
+    threads: int | None = None,
+) -> Any:
     """Look for an exact recurrence in one run, which bounds its regret at every horizon.
 
     The arguments are those of `simulate`, but nothing may be left to chance: `init` is "uniform"
     or a pair (row, col), and `tiebreak` is "lexicographic" or "reverse". Payoffs must be integers
     or simple fractions, up to a common factor.
 
-    Returns None if no period ends by round `max_rounds`, which proves nothing about later rounds.
-    That takes twice `max_rounds` rounds of play, in memory that does not grow with them.
+    A stack (games, m, n) is searched on every core, or on at most `threads`. Each side of `init`
+    is then shared by the games, or has the shape (games, 1, actions).
+
+    Returns
+    -------
+    Cycle or None, or for a stack a list with one of them for each game
+        None if no period ends by round `max_rounds`, which proves nothing about later rounds.
+        That takes two to three times `max_rounds` rounds of play, in memory that does not grow
+        with them.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. For a stack, its `result` attribute holds the list so far, in which a game that
+        was still being searched has None. It is None itself if no cycle had been found.
 
     Examples
     --------
@@ -69,25 +90,71 @@ def find_cycle(
     >>> cycle = find_cycle(games.identity(15), init=(0, 14))
     >>> cycle.period, cycle.max_regret
     (210, 13.0)
+    >>> stack = [games.identity(3), games.rock_paper_scissors(3)]
+    >>> [cycle.max_regret for cycle in find_cycle(stack, init=(0, 2))]
+    [1.0, 3.0]
     """
-    matrix = read_held(payoffs).matrix
+    matrix = read_held(payoffs, stack=True).matrix
     algorithm, rule = read_algorithm(algorithm), read_tiebreak(tiebreak)
     if not isinstance(rule, str) or rule == "random":
         raise ValueError(
             "tiebreak must be 'lexicographic' or 'reverse' to prove a cycle: a random rule, or a "
             "function that may depend on the round or on a memory, need not repeat its choices"
         )
-    row, col = read_init(init, matrix)
-    if row is None or col is None or (row.size, col.size) != matrix.shape:
-        raise ValueError(
-            "init must be one definite start: 'uniform', or a pair of actions or probability "
-            "vectors, such as (result.row_init[0], result.col_init[0])"
-        )
+    start = _read_start(init, matrix)
     settings = Variant(algorithm, read_optimism(optimism, algorithm), rule, None, None)
     limit = whole_number("max_rounds", max_rounds, 1, 10**15)
-    start = row.ravel(), col.ravel()
-    found = _find_cycle(as_played(matrix, settings), settings, start, limit)
-    if found is None:
-        return None
-    first, period, max_regret, (rows, columns) = found
-    return Cycle(first, period, max_regret, np.array(rows) / period, np.array(columns) / period)
+    threads = thread_count(threads)
+    is_stack = len(matrix.shape) == 3
+    found = _Found(matrix.shape[0] if is_stack else 1, *matrix.shape[-2:])
+    try:
+        _find_cycle(as_played(matrix, settings), settings, start, limit, threads, found.fields)
+        return found.cycles() if is_stack else found.cycles()[0]
+    except ValueError:
+        raise
+    except BaseException as stop:
+        so_far = found.cycles() if is_stack and found.periods.any() else None
+        attach_result(stop, so_far, "The cycles found so far are")
+        raise
+
+
+def _read_start(init: Any, game: Held) -> tuple[Floats, Floats]:
+    """For each side, one strategy, or every game's end to end."""
+    row, col = read_init(init, game)
+    if row is None or col is None or any(x.shape[-2:-1] not in ((), (1,)) for x in (row, col)):
+        each = ""
+        if len(game.shape) == 3:
+            each = (
+                f"; for a start per game, give arrays of shape ({game.shape[0]}, 1, actions), "
+                "such as starts[:, None]"
+            )
+        run = "[:, :1]" if each else "[0]"
+        raise ValueError(
+            "init must be one definite start: 'uniform', or a pair of actions or probability "
+            f"vectors, such as (result.row_init{run}, result.col_init{run}){each}"
+        )
+    return row.ravel(), col.ravel()
+
+
+class _Found:
+    """An array for each field of `Cycle`, which the core fills. A period of 0 means no cycle."""
+
+    def __init__(self, games: int, rows: int, columns: int) -> None:
+        size = games * (_CYCLE_BYTES + 8 * (rows + columns))
+        require_memory(size, "the cycles", "search fewer games at a time")
+        self.periods = np.zeros(games, np.uint64)
+        strategies = np.zeros((games, rows)), np.zeros((games, columns))
+        self.fields = (np.zeros(games, np.uint64), self.periods, np.zeros(games), *strategies)
+        self._made: list[Cycle | None] = []
+
+    def cycles(self) -> list[Cycle | None]:
+        """After an interrupt, a second call carries on."""
+        # Calling Cycle itself would be a good part of a small game's time.
+        make = partial(tuple.__new__, Cycle)
+        for first in range(len(self._made), len(self.periods), _AT_ONCE):
+            starts, periods, peaks, rows, columns = (
+                field[first : first + _AT_ONCE] for field in self.fields
+            )
+            each = zip(starts.tolist(), periods.tolist(), peaks.tolist(), rows, columns, strict=True)
+            self._made += [make(fields) if fields[1] else None for fields in each]
+        return self._made

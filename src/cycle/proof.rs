@@ -1,0 +1,39 @@
+//! A cycle, and what it takes for one to be a proof.
+
+use crate::base::{Result, invalid};
+use crate::space::Rules;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Cycle {
+    /// From this round on, round `t + period` has the plays of round `t`.
+    pub start: u64,
+    pub period: u64,
+    /// The highest regret at any round.
+    pub max_regret: f64,
+    /// How often each action is played in a period.
+    pub counts: [Vec<u64>; 2],
+}
+
+impl Cycle {
+    /// Whether its first period is over by `round`.
+    pub(super) fn ends_by(&self, round: u64) -> bool {
+        self.start + self.period <= round + 1
+    }
+}
+
+pub(super) fn require_order(rules: Rules) -> Result<()> {
+    match rules.tiebreak.is_an_order() {
+        true => Ok(()),
+        false => invalid("tiebreak must be a fixed order of the actions to prove a cycle"),
+    }
+}
+
+pub(super) fn require_exact(is_exact: bool) -> Result<()> {
+    match is_exact {
+        true => Ok(()),
+        false => invalid(
+            "payoffs and optimism must be integers or simple fractions, up to a common factor, \
+             for a cycle to be a proof; round them, for example with np.round(payoffs, 2)",
+        ),
+    }
+}

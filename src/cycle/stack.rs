@@ -1,0 +1,124 @@
+//! Searches many matrices on many threads.
+//!
+//! Every game goes through a stage before any begins the next, and those that are left are dealt
+//! out afresh. So a few long searches share the threads, and hold up none of the short ones.
+
+use std::sync::{Mutex, PoisonError};
+
+use super::proof::{Cycle, require_order};
+use super::reel::{Entry, MatrixEngine};
+use super::stage::Stage;
+use crate::base::{Error, Host, Pace, Result, Threads, invalid};
+use crate::driver::Engine;
+
+/// The most that a thread takes for games that it plays side by side.
+const GROUP_BYTES: usize = 1 << 20;
+/// In place of a game that needs no further stage.
+const SETTLED: usize = usize::MAX;
+
+/// One run to search.
+pub struct Search<'a, E: Engine> {
+    pub engine: E,
+    pub payoffs: &'a E::Payoffs,
+    pub start: [&'a [f64]; 2],
+}
+
+impl<E: MatrixEngine> Search<'_, E> {
+    /// The cycle whose first period ends by round `max_rounds`, if there is one.
+    pub fn find(&self, max_rounds: u64, host: &mut dyn Host) -> Result<Option<Cycle>> {
+        let stack = Stack {
+            engine: self.engine,
+            payoffs: &[self.payoffs],
+            starts: self.start,
+        };
+        let mut found = None;
+        let report = &mut |_, cycle| found = Some(cycle);
+        stack.find(max_rounds, report, 1, host)?;
+        Ok(found)
+    }
+}
+
+/// One run of each game.
+pub struct Stack<'a, E: Engine> {
+    pub engine: E,
+    pub payoffs: &'a [&'a E::Payoffs],
+    /// For each side, one strategy, or every game's end to end.
+    pub starts: [&'a [f64]; 2],
+}
+
+impl<E: MatrixEngine> Stack<'_, E> {
+    /// Reports each game that has a cycle whose first period ends by round `max_rounds`.
+    pub fn find(
+        &self,
+        max_rounds: u64,
+        report: &mut (dyn FnMut(usize, Cycle) + Send),
+        threads: usize,
+        host: &mut dyn Host,
+    ) -> Result<()> {
+        let (needs, rules, games) = (self.engine.needs(), self.engine.rules(), self.payoffs.len());
+        require_order(rules)?;
+        let fits = |side: usize| {
+            let size = needs.shape[side];
+            size > 0 && [size, size * games].contains(&self.starts[side].len())
+        };
+        if !(fits(0) && fits(1)) {
+            return invalid("the starts do not fit the games");
+        }
+        let mut pending = Pace::new(host).collect(games, |place| place)?;
+        let (report, threads) = (Mutex::new(report), threads.max(1));
+        let mut pool = Threads::new(threads, host);
+        for stage in Stage::all(needs.shape, rules, max_rounds) {
+            let size = (GROUP_BYTES / (needs.game_bytes + needs.run_bytes))
+                .min(stage.most_games())
+                .min(pending.len().div_ceil(threads));
+            pool.for_each(pending.chunks_mut(size.max(1)), |places, worker| {
+                let cycles = self.search(stage, (places, needs.shape), worker)?;
+                let mut report = report.lock().unwrap_or_else(PoisonError::into_inner);
+                for (place, cycle) in places.iter_mut().zip(cycles) {
+                    if let Some(cycle) = cycle {
+                        if cycle.ends_by(max_rounds) {
+                            report(*place, cycle);
+                        }
+                        *place = SETTLED;
+                    }
+                }
+                Ok(())
+            })?;
+            pending.retain(|&place| place != SETTLED);
+            if pending.is_empty() {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Takes the games at `places` through `stage`. A refusal names its game.
+    fn search(
+        &self,
+        stage: Stage,
+        (places, shape): (&[usize], [usize; 2]),
+        host: &mut dyn Host,
+    ) -> Result<Vec<Option<Cycle>>> {
+        let entries = Vec::from_iter(places.iter().map(|&place| self.entry(place, shape)));
+        match (stage.search(self.engine, &entries, host), places) {
+            (Err(Error::Invalid(cause)), [place]) if self.payoffs.len() > 1 => {
+                invalid(format!("{cause} (in game {place})"))
+            }
+            (Err(Error::Invalid(cause)), [_, _, ..]) => {
+                for place in places.chunks(1) {
+                    self.search(stage, (place, shape), host)?;
+                }
+                invalid(cause)
+            }
+            (outcome, _) => outcome,
+        }
+    }
+
+    fn entry(&self, place: usize, shape: [usize; 2]) -> Entry<'_, E> {
+        let start = |side: usize| {
+            let (all, size) = (self.starts[side], shape[side]);
+            &all[if all.len() == size { 0 } else { place * size }..][..size]
+        };
+        (self.payoffs[place], [start(0), start(1)])
+    }
+}
