@@ -134,13 +134,27 @@ impl Stage {
         for first in (0..period.rounds).step_by(WINDOW as usize) {
             late.record(WINDOW.min(period.rounds - first), host)?;
         }
-        let mut start = 0;
+        // The mark may be far into the cycle, so a `trial` looks for an earlier proof.
+        let (mut start, mut trial) = (0, None::<Stretch>);
         for first in (0..=self.mark).step_by(WINDOW as usize) {
             let count = WINDOW.min(self.mark + 1 - first);
             early.record(count, host)?;
             late.record(count, host)?;
             if let column @ 1.. = agree_from(early.plays(0), late.plays(0)) {
-                start = first + column;
+                (start, trial) = (first + column, None);
+                continue;
+            }
+            let (game, plays) = (early.game(0), early.plays(0));
+            match &mut trial {
+                Some(stretch) if stretch.rounds < period.rounds => {
+                    if closes((game, engine.rules()), stretch, plays, host)? {
+                        break;
+                    }
+                }
+                _ => {
+                    let marked = plays.map(|side| side[side.len() - 1] as usize);
+                    trial = Some(Stretch::after(marked, game.shape())?);
+                }
             }
         }
         Ok(Cycle {
