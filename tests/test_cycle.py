@@ -1,11 +1,15 @@
 """Cycle certificates against long simulations."""
 
+import os
+import signal
+import threading
+import time
 from fractions import Fraction
 
 import numpy as np
 import pytest
 
-from fictplay import find_cycle, games, simulate
+from fictplay import Cycle, find_cycle, games, simulate
 
 
 @pytest.mark.parametrize(
@@ -83,3 +87,103 @@ def test_a_scaled_game_has_the_same_cycle():
 def test_what_would_not_be_a_proof_is_refused(options, message):
     with pytest.raises(ValueError, match=message):
         find_cycle(**{"payoffs": games.identity(3), "init": (0, 1)} | options)
+
+
+def fields(cycle):
+    return cycle and (*cycle[:3], cycle.row_strategy.tolist(), cycle.col_strategy.tolist())
+
+
+@pytest.mark.parametrize("max_rounds", [1, 40, 700, 20_000])
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"tiebreak": "reverse"}, {"optimism": 1.5}, {"algorithm": "fp"}, {"algorithm": "afp"}],
+    ids=str,
+)
+@pytest.mark.parametrize("shape", [(1, 3), (3, 3), (4, 7)], ids=str)
+def test_a_stack_has_the_cycles_of_its_games(shape, options, max_rounds):
+    rng = np.random.default_rng(0)
+    stack = rng.integers(-3, 4, (100, *shape)) / rng.integers(1, 4, (100, 1, 1))
+    stack[::9, 0, 0] = -1e7  # So that neighbours need lanes of different widths.
+    rows, options = rng.dirichlet(np.ones(shape[0]), 100), options | {"max_rounds": max_rounds}
+    alone = [
+        fields(find_cycle(payoffs, init=(row, 2), **options))
+        for payoffs, row in zip(stack, rows, strict=True)
+    ]
+    assert max_rounds == 1 or any(alone)
+    for threads in (1, None):
+        cycles = find_cycle(stack, init=(rows[:, None], 2), threads=threads, **options)
+        assert type(cycles) is list and list(map(fields, cycles)) == alone
+
+
+def test_late_and_long_cycles_are_found_beside_early_ones():
+    rows, columns = np.eye(6).repeat(6, axis=0), np.tile(np.eye(6), (6, 1))
+    stack = np.tile(np.eye(6), (36, 1, 1))
+    cycles = find_cycle(stack, init=(rows[:, None], columns[:, None]), max_rounds=2e5)
+    assert [game for game, cycle in enumerate(cycles) if cycle is None] == [21]
+    assert max(cycle.start for cycle in cycles if cycle) > 10**5
+    assert max(cycle.period for cycle in cycles if cycle) > 2048
+    for row, column, cycle in zip(rows, columns, cycles, strict=True):
+        if cycle is None:
+            continue
+        first, period, options = cycle.start, cycle.period, {"init": (row, column)}
+        result = simulate(stack[0], first + 3 * period, record="all", keep="actions", **options)
+        plays = 6 * result.row_actions[0] + result.col_actions[0]
+        assert np.flatnonzero(plays[period:] != plays[:-period])[-1] == first - 1
+        assert result.regret.max() == cycle.max_regret
+        end = first + period - 1
+        assert fields(find_cycle(stack[0], max_rounds=end, **options)) == fields(cycle)
+        assert find_cycle(stack[0], max_rounds=end - 1, **options) is None
+
+
+def test_a_stack_of_one_gives_a_list():
+    (cycle,) = find_cycle([games.identity(4)], init="uniform")
+    assert type(cycle) is Cycle and type(cycle.start) is int and type(cycle.max_regret) is float
+    assert fields(cycle) == fields(find_cycle(games.identity(4), init="uniform"))
+
+
+def test_a_stack_takes_the_starts_of_a_result():
+    stack = np.random.default_rng(0).integers(-1, 2, (5, 3, 4))
+    result = simulate(stack, 5000, runs=3, rng=0, keep="peak")
+    cycles = find_cycle(stack, init=(result.row_init[:, :1], result.col_init[:, :1]))
+    assert [cycle.max_regret for cycle in cycles] == result.peak_regret[:, 0, -1].tolist()
+
+
+@pytest.mark.parametrize("game", [0, 1, 77, 299])
+def test_a_refusal_names_its_game_before_any_long_search(game):
+    stack = np.tile(games.identity(3), (300, 1, 1))
+    stack[game] = games.random_uniform(3, rng=0)
+    with pytest.raises(ValueError, match=rf"simple fractions.* \(in game {game}\)$"):
+        find_cycle(stack, algorithm="fp", init=(0, 1), max_rounds=1e15)
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"init": (np.eye(3)[[0, 1, 2, 0]], 0)}, r"\(4, 1, actions\), such as starts\[:, None\]"),
+        ({"init": (np.full((4, 2, 3), 1 / 3), 0)}, "one definite start"),
+        ({"init": (np.full((5, 1, 3), 1 / 3), 0)}, r"init\[0\] has shape \(5, 1, 3\)"),
+        ({"threads": 0}, "threads must be at least 1"),
+    ],
+)
+def test_arguments_that_do_not_fit_a_stack_are_refused(options, message):
+    with pytest.raises(ValueError, match=message):
+        find_cycle(np.zeros((4, 3, 3)), **{"init": (0, 1)} | options)
+
+
+@pytest.mark.skipif(os.name != "posix", reason="needs signals")
+@pytest.mark.parametrize("threads", [1, None])
+def test_an_interrupt_hands_over_the_cycles_behind_endless_searches(threads):
+    endless, quick = [[2, 0, -1], [-1, 0, 2]], [[1, 0, 2], [0, 1, 2]]
+    stack = np.array([endless] * 20 + [quick] * 200)
+    timer = threading.Timer(1, os.kill, (os.getpid(), signal.SIGINT))
+    previous, began = signal.signal(signal.SIGINT, signal.default_int_handler), time.monotonic()
+    timer.start()
+    try:
+        with pytest.raises(KeyboardInterrupt) as stop:
+            find_cycle(stack, init=(0, 2), max_rounds=1e15, threads=threads)
+    finally:
+        timer.cancel()
+        signal.signal(signal.SIGINT, previous)
+    assert time.monotonic() - began < 3
+    expected = [None] * 20 + [fields(find_cycle(quick, init=(0, 2)))] * 200
+    assert list(map(fields, stop.value.result)) == expected

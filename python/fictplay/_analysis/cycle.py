@@ -155,6 +155,8 @@ class _Found:
             starts, periods, peaks, rows, columns = (
                 field[first : first + _AT_ONCE] for field in self.fields
             )
-            each = zip(starts.tolist(), periods.tolist(), peaks.tolist(), rows, columns, strict=True)
+            each = zip(
+                starts.tolist(), periods.tolist(), peaks.tolist(), rows, columns, strict=True
+            )
             self._made += [make(fields) if fields[1] else None for fields in each]
         return self._made
