@@ -60,6 +60,11 @@ pub fn find_cycle(
                 stack.find(max_rounds, &mut write, threads, host)
             });
         }
+        Games::GeneralSum { .. } => {
+            return Err(pyo3::exceptions::PyValueError::new_err(
+                "payoffs must be zero-sum",
+            ));
+        }
         Games::Sparse(matrix) => {
             let search = Search {
                 engine: settings.sparse(matrix)?,

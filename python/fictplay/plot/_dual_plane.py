@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fictplay._base.extras import require
+from fictplay._base.hints import hinting
 from fictplay._base.types import Floats, Integers
 from fictplay._run.result import Result
 from fictplay.plot import _style as style
@@ -75,6 +76,7 @@ def _turns(z: Floats) -> Floats:
     return turns
 
 
+@hinting
 def dual_plane(
     results: Results,
     *,
@@ -99,7 +101,7 @@ def dual_plane(
     """
     items, paths, planes = read_series(results, game, color, label, run=run), [], []
     for series in items:
-        if getattr(series.result, "col_payoffs", None) is not None:
+        if series.result.col_payoffs is not None:
             raise ValueError(
                 "results is of a general-sum game, but the dual plane is that of a zero-sum one; "
                 "use plot.strategies"
@@ -109,7 +111,8 @@ def dual_plane(
             raise ValueError("results are of different games; draw each on its own axes")
         paths.append(_points(series.result, planes[-1], series.index))
 
-    ax, plane = style.axes(ax, (6.4, 4.8)), planes[0]
+    # With a fixed aspect, the usual layout cuts off a legend at the side.
+    ax, plane = style.axes(ax, (6.4, 4.8), "compressed"), planes[0]
     earlier = [np.asarray(line.get_xydata()) for line in curve_lines(ax)]
     top = max(plane.psi(z).max() for z in (*paths, *earlier))
     # Show all of ψ ≤ B, unless that would shrink the runs to a blot.
