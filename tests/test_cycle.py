@@ -81,6 +81,8 @@ def test_a_scaled_game_has_the_same_cycle():
         ({"init": (np.eye(3), 0)}, "one definite start"),
         ({"payoffs": games.random_uniform(3, rng=0)}, "simple fractions"),
         ({"optimism": np.pi}, "simple fractions"),
+        ({"optimism": (1, np.pi)}, "simple fractions"),
+        ({"algorithm": "anticipatory"}, "depends on its guesses"),
         ({"max_rounds": 0}, "max_rounds"),
     ],
 )
@@ -96,7 +98,13 @@ def fields(cycle):
 @pytest.mark.parametrize("max_rounds", [1, 40, 700, 20_000])
 @pytest.mark.parametrize(
     "options",
-    [{}, {"tiebreak": "reverse"}, {"optimism": 1.5}, {"algorithm": "fp"}, {"algorithm": "afp"}],
+    [
+        {},
+        {"tiebreak": "reverse"},
+        {"optimism": (1.5, 1)},
+        {"algorithm": "fp"},
+        {"algorithm": "afp"},
+    ],
     ids=str,
 )
 @pytest.mark.parametrize("shape", [(1, 3), (3, 3), (4, 7)], ids=str)

@@ -21,7 +21,16 @@ impl Cycle {
     }
 }
 
-pub(super) fn require_order(rules: Rules) -> Result<()> {
+/// Refuses rules under which repeated plays need not go on repeating.
+pub(super) fn require_provable(rules: Rules) -> Result<()> {
+    // A guess may be an action that is never played, and is slowly falling behind.
+    if rules.anticipates {
+        return invalid(
+            "algorithm must be \"ofp\", \"fp\" or \"afp\" to prove a cycle: anticipatory play also \
+             depends on its guesses, which can change after the actions have begun to repeat; \
+             use simulate with keep=\"peak\" for evidence",
+        );
+    }
     match rules.tiebreak.is_an_order() {
         true => Ok(()),
         false => invalid("tiebreak must be a fixed order of the actions to prove a cycle"),

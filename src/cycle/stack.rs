@@ -5,7 +5,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use super::proof::{Cycle, require_order};
+use super::proof::{Cycle, require_provable};
 use super::reel::{Entry, MatrixEngine};
 use super::stage::Stage;
 use crate::base::{Error, Host, Pace, Result, Threads, invalid};
@@ -56,7 +56,7 @@ impl<E: MatrixEngine> Stack<'_, E> {
         host: &mut dyn Host,
     ) -> Result<()> {
         let (needs, rules, games) = (self.engine.needs(), self.engine.rules(), self.payoffs.len());
-        require_order(rules)?;
+        require_provable(rules)?;
         let fits = |side: usize| {
             let size = needs.shape[side];
             size > 0 && [size, size * games].contains(&self.starts[side].len())

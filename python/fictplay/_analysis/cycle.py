@@ -6,11 +6,12 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fictplay._base.hints import hinting
 from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Floats, Integers
 from fictplay._base.unfinished import attach_result
 from fictplay._core import find_cycle as _find_cycle, require_memory
-from fictplay._game.held import Held, read_held
+from fictplay._game.held import HeldGame, read_held
 from fictplay._run.engine import as_played
 from fictplay._spec.settings import Variant, read_algorithm, read_optimism, read_tiebreak
 from fictplay._spec.starts import read_init
@@ -52,11 +53,12 @@ class Cycle(NamedTuple):
         return np.rint(self.col_strategy * self.period).astype(np.int64)
 
 
+@hinting
 def find_cycle(
     payoffs: Any,
     *,
     algorithm: str = "ofp",
-    optimism: float | None = None,
+    optimism: float | Sequence[float] | None = None,
     init: str | Sequence[Any],
     tiebreak: str = "lexicographic",
     max_rounds: int | float = 10**7,
@@ -66,7 +68,7 @@ def find_cycle(
 
     The arguments are those of `simulate`, but nothing may be left to chance: `init` is "uniform"
     or a pair (row, col), and `tiebreak` is "lexicographic" or "reverse". Payoffs must be integers
-    or simple fractions, up to a common factor.
+    or simple fractions, up to a common factor. Anticipatory play is refused.
 
     A stack (games, m, n) is searched on every core, or on at most `threads`. Each side of `init`
     is then shared by the games, or has the shape (games, 1, actions).
@@ -94,14 +96,15 @@ def find_cycle(
     >>> [cycle.max_regret for cycle in find_cycle(stack, init=(0, 2))]
     [1.0, 3.0]
     """
-    matrix = read_held(payoffs, stack=True).matrix
+    game = read_held(payoffs, stack=True)
+    matrix = game.matrix
     algorithm, rule = read_algorithm(algorithm), read_tiebreak(tiebreak)
     if not isinstance(rule, str) or rule == "random":
         raise ValueError(
             "tiebreak must be 'lexicographic' or 'reverse' to prove a cycle: a random rule, or a "
             "function that may depend on the round or on a memory, need not repeat its choices"
         )
-    start = _read_start(init, matrix)
+    start = _read_start(init, game)
     settings = Variant(algorithm, read_optimism(optimism, algorithm), rule, None, None)
     limit = whole_number("max_rounds", max_rounds, 1, 10**15)
     threads = thread_count(threads)
@@ -118,14 +121,14 @@ def find_cycle(
         raise
 
 
-def _read_start(init: Any, game: Held) -> tuple[Floats, Floats]:
+def _read_start(init: Any, game: HeldGame) -> tuple[Floats, Floats]:
     """For each side, one strategy, or every game's end to end."""
-    row, col = read_init(init, game)
+    shape, (row, col) = game.matrix.shape, read_init(init, game.matrix, game[1:])
     if row is None or col is None or any(x.shape[-2:-1] not in ((), (1,)) for x in (row, col)):
         each = ""
-        if len(game.shape) == 3:
+        if len(shape) == 3:
             each = (
-                f"; for a start per game, give arrays of shape ({game.shape[0]}, 1, actions), "
+                f"; for a start per game, give arrays of shape ({shape[0]}, 1, actions), "
                 "such as starts[:, None]"
             )
         run = "[:, :1]" if each else "[0]"
