@@ -143,6 +143,20 @@ def test_late_and_long_cycles_are_found_beside_early_ones():
         assert find_cycle(stack[0], max_rounds=end - 1, **options) is None
 
 
+@pytest.mark.parametrize("max_rounds", [50, 200, 3000])
+def test_a_huge_stack_equals_its_parts(max_rounds):
+    rng = np.random.default_rng(0)
+    stack, rows = rng.integers(-2, 3, (20_000, 3, 3)), np.eye(3)[rng.integers(0, 3, (20_000, 1))]
+
+    def search(part):
+        cycles = find_cycle(stack[part], init=(rows[part], 1), max_rounds=max_rounds)
+        return list(map(fields, cycles))
+
+    whole = search(slice(None))
+    assert whole == search(slice(10_000)) + search(slice(10_000, None))
+    assert max(cycle[0] + cycle[1] for cycle in whole if cycle) > max_rounds / 4
+
+
 def test_a_stack_of_one_gives_a_list():
     (cycle,) = find_cycle([games.identity(4)], init="uniform")
     assert type(cycle) is Cycle and type(cycle.start) is int and type(cycle.max_regret) is float
@@ -156,9 +170,9 @@ def test_a_stack_takes_the_starts_of_a_result():
     assert [cycle.max_regret for cycle in cycles] == result.peak_regret[:, 0, -1].tolist()
 
 
-@pytest.mark.parametrize("game", [0, 1, 77, 299])
+@pytest.mark.parametrize("game", [0, 1, 77, 16_999])
 def test_a_refusal_names_its_game_before_any_long_search(game):
-    stack = np.tile(games.identity(3), (300, 1, 1))
+    stack = np.tile(games.identity(3), (17_000, 1, 1))
     stack[game] = games.random_uniform(3, rng=0)
     with pytest.raises(ValueError, match=rf"simple fractions.* \(in game {game}\)$"):
         find_cycle(stack, algorithm="fp", init=(0, 1), max_rounds=1e15)

@@ -28,12 +28,13 @@ impl<E: MatrixEngine> Search<'_, E> {
     pub fn find(&self, max_rounds: u64, host: &mut dyn Host) -> Result<Option<Cycle>> {
         let stack = Stack {
             engine: self.engine,
-            payoffs: &[self.payoffs],
+            games: 1,
+            payoffs: &|_| self.payoffs,
             starts: self.start,
         };
         let mut found = None;
         let report = &mut |_, cycle| found = Some(cycle);
-        stack.find(max_rounds, report, 1, host)?;
+        stack.find(&[0], max_rounds, report, 1, host)?;
         Ok(found)
     }
 }
@@ -41,30 +42,32 @@ impl<E: MatrixEngine> Search<'_, E> {
 /// One run of each game.
 pub struct Stack<'a, E: Engine> {
     pub engine: E,
-    pub payoffs: &'a [&'a E::Payoffs],
+    pub games: usize,
+    pub payoffs: &'a (dyn Fn(usize) -> &'a E::Payoffs + Sync),
     /// For each side, one strategy, or every game's end to end.
     pub starts: [&'a [f64]; 2],
 }
 
 impl<E: MatrixEngine> Stack<'_, E> {
-    /// Reports each game that has a cycle whose first period ends by round `max_rounds`.
+    /// Reports each game among `places` that has a cycle whose first period ends by round `max_rounds`.
     pub fn find(
         &self,
+        places: &[usize],
         max_rounds: u64,
         report: &mut (dyn FnMut(usize, Cycle) + Send),
         threads: usize,
         host: &mut dyn Host,
     ) -> Result<()> {
-        let (needs, rules, games) = (self.engine.needs(), self.engine.rules(), self.payoffs.len());
+        let (needs, rules, games) = (self.engine.needs(), self.engine.rules(), self.games);
         require_provable(rules)?;
         let fits = |side: usize| {
             let size = needs.shape[side];
             size > 0 && [size, size * games].contains(&self.starts[side].len())
         };
-        if !(fits(0) && fits(1)) {
-            return invalid("the starts do not fit the games");
+        if !(fits(0) && fits(1) && places.iter().all(|&place| place < games)) {
+            return invalid("the starts or the places do not fit the games");
         }
-        let mut pending = Pace::new(host).collect(games, |place| place)?;
+        let mut pending = Pace::new(host).collect(places.len(), |k| places[k])?;
         let (report, threads) = (Mutex::new(report), threads.max(1));
         let mut pool = Threads::new(threads, host);
         for stage in Stage::all(needs.shape, rules, max_rounds) {
@@ -101,7 +104,7 @@ impl<E: MatrixEngine> Stack<'_, E> {
     ) -> Result<Vec<Option<Cycle>>> {
         let entries = Vec::from_iter(places.iter().map(|&place| self.entry(place, shape)));
         match (stage.search(self.engine, &entries, host), places) {
-            (Err(Error::Invalid(cause)), [place]) if self.payoffs.len() > 1 => {
+            (Err(Error::Invalid(cause)), [place]) if self.games > 1 => {
                 invalid(format!("{cause} (in game {place})"))
             }
             (Err(Error::Invalid(cause)), [_, _, ..]) => {
@@ -119,6 +122,6 @@ impl<E: MatrixEngine> Stack<'_, E> {
             let (all, size) = (self.starts[side], shape[side]);
             &all[if all.len() == size { 0 } else { place * size }..][..size]
         };
-        (self.payoffs[place], [start(0), start(1)])
+        ((self.payoffs)(place), [start(0), start(1)])
     }
 }

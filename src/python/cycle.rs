@@ -1,13 +1,12 @@
 //! The binding for cycle certificates.
 
-use fictplay::base::memory;
 use fictplay::cycle::{Cycle, Search, Stack, find_on_tree};
-use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArray2};
+use numpy::{PyReadonlyArray1, PyReadwriteArray1, PyReadwriteArray2, PyUntypedArrayMethods};
 use pyo3::prelude::*;
 
 use crate::engines::Settings;
 use crate::given::Games;
-use crate::host::{OrRaise, attend};
+use crate::host::attend;
 
 /// Zeros, with a row for each game: the start, the period, the highest regret, and the strategies.
 type Found<'py> = (
@@ -20,17 +19,19 @@ type Found<'py> = (
 
 /// Writes each cycle to `out` as it is found, so that an interrupt loses none.
 ///
-/// Each side's start is one strategy, or every game's end to end.
+/// Each side's start is one strategy, or every game's end to end. Of a stack, only the games at
+/// `places` are searched.
 #[pyfunction]
 pub fn find_cycle(
     py: Python,
     payoffs: Games,
     settings: Settings,
     start: [PyReadonlyArray1<f64>; 2],
-    max_rounds: u64,
-    threads: usize,
+    places: PyReadonlyArray1<usize>,
+    budgets: (u64, usize),
     mut out: Found,
 ) -> PyResult<()> {
+    let (max_rounds, threads) = budgets;
     let (start, shape) = (
         [start[0].as_slice()?, start[1].as_slice()?],
         payoffs.shape(),
@@ -48,16 +49,16 @@ pub fn find_cycle(
     };
     let cycle = match &payoffs {
         Games::Stack(stack) => {
-            let matrices = stack.as_slice()?.chunks((shape[0] * shape[1]).max(1));
-            let mut payoffs = memory::with_capacity(matrices.len()).or_raise()?;
-            payoffs.extend(matrices);
+            let (cells, size, places) =
+                (stack.as_slice()?, shape[0] * shape[1], places.as_slice()?);
             let stack = Stack {
                 engine: settings.dense(shape)?,
-                payoffs: &payoffs,
+                games: stack.shape()[0],
+                payoffs: &|place| &cells[place * size..][..size],
                 starts: start,
             };
             return attend(py, [None, None], |host| {
-                stack.find(max_rounds, &mut write, threads, host)
+                stack.find(places, max_rounds, &mut write, threads, host)
             });
         }
         Games::GeneralSum { .. } => {

@@ -1,10 +1,12 @@
 """`find_cycle`: a proof that a run's regret is bounded for ever."""
 
+import math
 from collections.abc import Sequence
 from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from fictplay._base.hints import hinting
 from fictplay._base.options import thread_count, whole_number
@@ -18,8 +20,10 @@ from fictplay._spec.starts import read_init
 
 # What a Cycle takes beside its strategies' numbers.
 _CYCLE_BYTES = 400
-# The cycles that are made between two checks for an interrupt.
-_AT_ONCE = 4096
+# The cycles that take a few hundredths of a second to make.
+_AT_ONCE = 1 << 14
+# Most small games have cycled by then.
+_QUICK_ROUNDS = 200
 
 
 class Cycle(NamedTuple):
@@ -109,16 +113,19 @@ def find_cycle(
     limit = whole_number("max_rounds", max_rounds, 1, 10**15)
     threads = thread_count(threads)
     is_stack = len(matrix.shape) == 3
-    found = _Found(matrix.shape[0] if is_stack else 1, *matrix.shape[-2:])
+    search = _Search(as_played(matrix, settings), settings, start, matrix.shape, threads)
     try:
-        _find_cycle(as_played(matrix, settings), settings, start, limit, threads, found.fields)
-        return found.cycles() if is_stack else found.cycles()[0]
+        if not is_stack:
+            return search.single(limit)
+        search.every_game(limit)
     except ValueError:
         raise
     except BaseException as stop:
-        so_far = found.cycles() if is_stack and found.periods.any() else None
+        search.collect()
+        so_far = search.cycles if is_stack and search.periods.any() else None
         attach_result(stop, so_far, "The cycles found so far are")
         raise
+    return search.cycles
 
 
 def _read_start(init: Any, game: HeldGame) -> tuple[Floats, Floats]:
@@ -139,27 +146,56 @@ def _read_start(init: Any, game: HeldGame) -> tuple[Floats, Floats]:
     return row.ravel(), col.ravel()
 
 
-class _Found:
-    """An array for each field of `Cycle`, which the core fills. A period of 0 means no cycle."""
+class _Search:
+    """The core fills an array for each field of `Cycle`, in which a period of 0 means none."""
 
-    def __init__(self, games: int, rows: int, columns: int) -> None:
-        size = games * (_CYCLE_BYTES + 8 * (rows + columns))
+    def __init__(
+        self,
+        payoffs: object,
+        settings: Variant,
+        start: tuple[Floats, Floats],
+        shape: tuple[int, ...],
+        threads: int,
+    ) -> None:
+        games, (m, n) = math.prod(shape[:-2]), shape[-2:]
+        size = games * (_CYCLE_BYTES + 16 * (m + n))
         require_memory(size, "the cycles", "search fewer games at a time")
+        self.cycles: list[Cycle | None] = [None] * games
         self.periods = np.zeros(games, np.uint64)
-        strategies = np.zeros((games, rows)), np.zeros((games, columns))
-        self.fields = (np.zeros(games, np.uint64), self.periods, np.zeros(games), *strategies)
-        self._made: list[Cycle | None] = []
+        strategies = np.zeros((games, m)), np.zeros((games, n))
+        self._fields = (np.zeros(games, np.uint64), self.periods, np.zeros(games), *strategies)
+        self._call, self._threads = partial(_find_cycle, payoffs, settings, start), threads
+        # The games whose cycles may be in the arrays, and not yet in the list.
+        self._places = np.zeros(0, np.uintp)
 
-    def cycles(self) -> list[Cycle | None]:
-        """After an interrupt, a second call carries on."""
+    def single(self, limit: int) -> Cycle | None:
+        self._call(np.zeros(1, np.uintp), (limit, 1), self._fields)
+        start, period, peak, row, col = (field[0] for field in self._fields)
+        return Cycle(int(start), int(period), float(peak), row, col) if period else None
+
+    def every_game(self, limit: int) -> None:
+        places = np.arange(len(self.cycles), dtype=np.uintp)
+        if len(places) > _AT_ONCE:
+            # Making a million cycles would hold up an interrupt, so the quick ones are made first.
+            for first in range(0, len(places), _AT_ONCE):
+                self._some(places[first : first + _AT_ONCE], min(limit, _QUICK_ROUNDS))
+            places = places[(self.periods == 0) & (limit > _QUICK_ROUNDS)]
+        self._some(places, limit)
+
+    def _some(self, places: NDArray[np.uintp], limit: int) -> None:
+        self._places = places
+        self._call(places, (limit, self._threads), self._fields)
+        self.collect()
+
+    def collect(self) -> None:
+        """Moves new cycles to the list. After an interrupt, a second call carries on."""
         # Calling Cycle itself would be a good part of a small game's time.
         make = partial(tuple.__new__, Cycle)
-        for first in range(len(self._made), len(self.periods), _AT_ONCE):
-            starts, periods, peaks, rows, columns = (
-                field[first : first + _AT_ONCE] for field in self.fields
-            )
-            each = zip(
-                starts.tolist(), periods.tolist(), peaks.tolist(), rows, columns, strict=True
-            )
-            self._made += [make(fields) if fields[1] else None for fields in each]
-        return self._made
+        while len(places := self._places[:_AT_ONCE]):
+            places = places[self.periods[places] > 0]
+            starts, periods, peaks, rows, columns = (field[places] for field in self._fields)
+            numbers = starts.tolist(), periods.tolist(), peaks.tolist()
+            cycles = map(make, zip(*numbers, rows, columns, strict=True))
+            for place, cycle in zip(places.tolist(), cycles, strict=True):
+                self.cycles[place] = cycle
+            self._places = self._places[_AT_ONCE:]
