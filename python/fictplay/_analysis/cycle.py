@@ -1,17 +1,29 @@
 """`find_cycle`: a proof that a run's regret is bounded for ever."""
 
+import math
 from collections.abc import Sequence
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fictplay._base.options import whole_number
+from fictplay._base.hints import hinting
+from fictplay._base.options import thread_count, whole_number
 from fictplay._base.types import Floats, Integers
-from fictplay._core import find_cycle as _find_cycle
-from fictplay._game.held import read_held
+from fictplay._base.unfinished import attach_result
+from fictplay._core import find_cycle as _find_cycle, require_memory
+from fictplay._game.held import HeldGame, read_held
 from fictplay._run.engine import as_played
 from fictplay._spec.settings import Variant, read_algorithm, read_optimism, read_tiebreak
 from fictplay._spec.starts import read_init
+
+# What a Cycle takes beside its strategies' numbers.
+_CYCLE_BYTES = 400
+# The cycles that take a few hundredths of a second to make.
+_AT_ONCE = 1 << 14
+# Most small games have cycled by then.
+_QUICK_ROUNDS = 200
 
 
 class Cycle(NamedTuple):
@@ -45,23 +57,38 @@ class Cycle(NamedTuple):
         return np.rint(self.col_strategy * self.period).astype(np.int64)
 
 
+@hinting
 def find_cycle(
     payoffs: Any,
     *,
     algorithm: str = "ofp",
-    optimism: float | None = None,
+    optimism: float | Sequence[float] | None = None,
     init: str | Sequence[Any],
     tiebreak: str = "lexicographic",
     max_rounds: int | float = 10**7,
-) -> Cycle | None:
+    threads: int | None = None,
+) -> Any:
     """Look for an exact recurrence in one run, which bounds its regret at every horizon.
 
     The arguments are those of `simulate`, but nothing may be left to chance: `init` is "uniform"
     or a pair (row, col), and `tiebreak` is "lexicographic" or "reverse". Payoffs must be integers
-    or simple fractions, up to a common factor.
+    or simple fractions, up to a common factor. Anticipatory play is refused.
 
-    Returns None if no period ends by round `max_rounds`, which proves nothing about later rounds.
-    That takes twice `max_rounds` rounds of play, in memory that does not grow with them.
+    A stack (games, m, n) is searched on every core, or on at most `threads`. Each side of `init`
+    is then shared by the games, or has the shape (games, 1, actions).
+
+    Returns
+    -------
+    Cycle or None, or for a stack a list with one of them for each game
+        None if no period ends by round `max_rounds`, which proves nothing about later rounds.
+        That takes two to three times `max_rounds` rounds of play, in memory that does not grow
+        with them.
+
+    Raises
+    ------
+    KeyboardInterrupt
+        On Ctrl-C. For a stack, its `result` attribute holds the list so far, in which a game that
+        was still being searched has None. It is None itself if no cycle had been found.
 
     Examples
     --------
@@ -69,25 +96,106 @@ def find_cycle(
     >>> cycle = find_cycle(games.identity(15), init=(0, 14))
     >>> cycle.period, cycle.max_regret
     (210, 13.0)
+    >>> stack = [games.identity(3), games.rock_paper_scissors(3)]
+    >>> [cycle.max_regret for cycle in find_cycle(stack, init=(0, 2))]
+    [1.0, 3.0]
     """
-    matrix = read_held(payoffs).matrix
+    game = read_held(payoffs, stack=True)
+    matrix = game.matrix
     algorithm, rule = read_algorithm(algorithm), read_tiebreak(tiebreak)
     if not isinstance(rule, str) or rule == "random":
         raise ValueError(
             "tiebreak must be 'lexicographic' or 'reverse' to prove a cycle: a random rule, or a "
             "function that may depend on the round or on a memory, need not repeat its choices"
         )
-    row, col = read_init(init, matrix)
-    if row is None or col is None or (row.size, col.size) != matrix.shape:
-        raise ValueError(
-            "init must be one definite start: 'uniform', or a pair of actions or probability "
-            "vectors, such as (result.row_init[0], result.col_init[0])"
-        )
+    start = _read_start(init, game)
     settings = Variant(algorithm, read_optimism(optimism, algorithm), rule, None, None)
     limit = whole_number("max_rounds", max_rounds, 1, 10**15)
-    start = row.ravel(), col.ravel()
-    found = _find_cycle(as_played(matrix, settings), settings, start, limit)
-    if found is None:
-        return None
-    first, period, max_regret, (rows, columns) = found
-    return Cycle(first, period, max_regret, np.array(rows) / period, np.array(columns) / period)
+    threads = thread_count(threads)
+    is_stack = len(matrix.shape) == 3
+    search = _Search(as_played(matrix, settings), settings, start, matrix.shape, threads)
+    try:
+        if not is_stack:
+            return search.single(limit)
+        search.every_game(limit)
+    except ValueError:
+        raise
+    except BaseException as stop:
+        search.collect()
+        so_far = search.cycles if is_stack and search.periods.any() else None
+        attach_result(stop, so_far, "The cycles found so far are")
+        raise
+    return search.cycles
+
+
+def _read_start(init: Any, game: HeldGame) -> tuple[Floats, Floats]:
+    """For each side, one strategy, or every game's end to end."""
+    shape, (row, col) = game.matrix.shape, read_init(init, game.matrix, game[1:])
+    if row is None or col is None or any(x.shape[-2:-1] not in ((), (1,)) for x in (row, col)):
+        each = ""
+        if len(shape) == 3:
+            each = (
+                f"; for a start per game, give arrays of shape ({shape[0]}, 1, actions), "
+                "such as starts[:, None]"
+            )
+        run = "[:, :1]" if each else "[0]"
+        raise ValueError(
+            "init must be one definite start: 'uniform', or a pair of actions or probability "
+            f"vectors, such as (result.row_init{run}, result.col_init{run}){each}"
+        )
+    return row.ravel(), col.ravel()
+
+
+class _Search:
+    """The core fills an array for each field of `Cycle`, in which a period of 0 means none."""
+
+    def __init__(
+        self,
+        payoffs: object,
+        settings: Variant,
+        start: tuple[Floats, Floats],
+        shape: tuple[int, ...],
+        threads: int,
+    ) -> None:
+        games, (m, n) = math.prod(shape[:-2]), shape[-2:]
+        size = games * (_CYCLE_BYTES + 16 * (m + n))
+        require_memory(size, "the cycles", "search fewer games at a time")
+        self.cycles: list[Cycle | None] = [None] * games
+        self.periods = np.zeros(games, np.uint64)
+        strategies = np.zeros((games, m)), np.zeros((games, n))
+        self._fields = (np.zeros(games, np.uint64), self.periods, np.zeros(games), *strategies)
+        self._call, self._threads = partial(_find_cycle, payoffs, settings, start), threads
+        # The games whose cycles may be in the arrays, and not yet in the list.
+        self._places = np.zeros(0, np.uintp)
+
+    def single(self, limit: int) -> Cycle | None:
+        self._call(np.zeros(1, np.uintp), (limit, 1), self._fields)
+        start, period, peak, row, col = (field[0] for field in self._fields)
+        return Cycle(int(start), int(period), float(peak), row, col) if period else None
+
+    def every_game(self, limit: int) -> None:
+        places = np.arange(len(self.cycles), dtype=np.uintp)
+        if len(places) > _AT_ONCE:
+            # Making a million cycles would hold up an interrupt, so the quick ones are made first.
+            for first in range(0, len(places), _AT_ONCE):
+                self._some(places[first : first + _AT_ONCE], min(limit, _QUICK_ROUNDS))
+            places = places[(self.periods == 0) & (limit > _QUICK_ROUNDS)]
+        self._some(places, limit)
+
+    def _some(self, places: NDArray[np.uintp], limit: int) -> None:
+        self._places = places
+        self._call(places, (limit, self._threads), self._fields)
+        self.collect()
+
+    def collect(self) -> None:
+        """Moves new cycles to the list. After an interrupt, a second call carries on."""
+        # Calling Cycle itself would be a good part of a small game's time.
+        make = partial(tuple.__new__, Cycle)
+        while len(places := self._places[:_AT_ONCE]):
+            places = places[self.periods[places] > 0]
+            starts, periods, peaks, rows, columns = (field[places] for field in self._fields)
+            numbers = starts.tolist(), periods.tolist(), peaks.tolist()
+            cycles = map(make, zip(*numbers, rows, columns, strict=True))
+            for place, cycle in zip(places.tolist(), cycles, strict=True):
+                self.cycles[place] = cycle
+            self._places = self._places[_AT_ONCE:]
