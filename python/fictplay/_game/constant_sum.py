@@ -19,21 +19,25 @@ Mismatch: TypeAlias = tuple[Cell, Cell] | None
 _ROUNDING_STEPS = 4
 # In 16 bits or fewer that much room would hide a general-sum game, so one rounding is allowed.
 _COARSE_EPSILON, _COARSE_STEPS = 1e-4, 0.5
+_PEERS_OPT_IN = "to simulate it as it is, pass Game.general_sum(game)"
 
 
-def constant_sum_payoffs(row_payoffs: ArrayLike, col_payoffs: ArrayLike) -> NDArray[Any]:
+def constant_sum_payoffs(
+    row_payoffs: ArrayLike, col_payoffs: ArrayLike, opt_in: str = _PEERS_OPT_IN
+) -> NDArray[Any]:
     """Return the row player's matrix, in its own dtype, if the game is constant-sum.
 
     Both arguments are indexed ``[row action, column action]``. Integers and fractions must add
-    up exactly, floats to within rounding. Otherwise a ValueError names a cell that does not.
+    up exactly, floats to within rounding. Otherwise a ValueError names a cell that does not,
+    and gives the advice `opt_in`.
     """
     row, col = np.asarray(row_payoffs), np.asarray(col_payoffs)
     _check_shapes(row, col)
     if _is_exact(row) and _is_exact(col):
-        _refuse(row, col, _exact_mismatch(row, col))
+        _refuse(row, col, _exact_mismatch(row, col), opt_in)
     else:
         epsilon = max(epsilon_of(row.dtype), epsilon_of(col.dtype))
-        _refuse(row, col, rounded_mismatch(row, col, epsilon))
+        _refuse(row, col, rounded_mismatch(row, col, epsilon), opt_in)
     return row
 
 
@@ -42,7 +46,7 @@ def read_constant_sum(row_payoffs: Any, col_payoffs: Any) -> Floats:
     row, row_epsilon = read_numbers("payoffs", row_payoffs)
     col, col_epsilon = read_numbers("payoffs", col_payoffs)
     _check_shapes(row, col)
-    _refuse(row, col, rounded_mismatch(row, col, max(row_epsilon, col_epsilon)))
+    _refuse(row, col, rounded_mismatch(row, col, max(row_epsilon, col_epsilon)), _PEERS_OPT_IN)
     return row
 
 
@@ -54,14 +58,12 @@ def _check_shapes(row: NDArray[Any], col: NDArray[Any]) -> None:
         )
 
 
-def _refuse(row: NDArray[Any], col: NDArray[Any], mismatch: Mismatch) -> None:
+def _refuse(row: NDArray[Any], col: NDArray[Any], mismatch: Mismatch, opt_in: str) -> None:
     if mismatch is not None:
         raise ValueError(
             f"the game is not constant-sum: {_describe(row, col, mismatch[0])} but "
-            f"{_describe(row, col, mismatch[1])}; both players' payoffs must have the same sum in "
-            "every cell. To play it as it is, opt in with Game.general_sum(game), or for a "
-            "file read_game(path, general_sum=True). To play one player's payoffs as a zero-sum "
-            "game, give that matrix alone"
+            f"{_describe(row, col, mismatch[1])}; {opt_in} or, for a zero-sum game, give the row "
+            "player's payoffs alone"
         )
 
 

@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO, TypeAlias
 
+from fictplay._base.hints import hinting
 from fictplay._game.game import Game
 from fictplay._game.read import limits
 from fictplay._game.read.efg import read_efg
@@ -32,11 +33,11 @@ if TYPE_CHECKING:
 
 AnyGame: TypeAlias = "Game | GameTree | csr_array"
 
-# The text formats that declare themselves: how each begins, and its reader.
+# The text formats that declare themselves: how each begins.
 _DECLARED = {
-    ".nfg": (re.compile(r"\s*NFG\s+1\s+[RD]\b"), read_nfg),
-    ".efg": (re.compile(r"\s*EFG\s+2\s+[RD]\b"), read_efg),
-    ".mtx": (re.compile(r"\s*%%?MatrixMarket\b", re.IGNORECASE), read_mtx),
+    ".nfg": re.compile(r"\s*NFG\s+1\s+[RD]\b"),
+    ".efg": re.compile(r"\s*EFG\s+2\s+[RD]\b"),
+    ".mtx": re.compile(r"\s*%%?MatrixMarket\b", re.IGNORECASE),
 }
 _HEAD = 1000
 _UNSUPPORTED = {
@@ -45,6 +46,7 @@ _UNSUPPORTED = {
 }
 
 
+@hinting
 def read_game(
     path: str | os.PathLike[str],
     *,
@@ -60,6 +62,7 @@ def read_game(
     decimal: str | None = None,
     encoding: str | None = None,
     sheet: str | int | None = None,
+    general_sum: bool = False,
 ) -> AnyGame:
     """Read a game from text, ``.xlsx``, ``.npy``, a sparse matrix's file or one of Gambit's.
 
@@ -83,6 +86,8 @@ def read_game(
         decimal: The decimal mark, ``"."`` or ``","``.
         encoding: The text encoding, such as ``"cp1251"``.
         sheet: The worksheet's name, or its position counted from 0.
+        general_sum: Keep the column player's payoffs too, as `Game.col_payoffs`, whatever their
+            sum. The file must be an ``.nfg``, a table of pairs, or a long table that has both.
 
     Returns:
         A `Game` of the row player's payoffs, each the float64 nearest to the number that was
@@ -90,8 +95,8 @@ def read_game(
         Matrix Market file of coordinates, gives a ``scipy.sparse.csr_array``.
 
     Raises:
-        ValueError: The file is malformed, ambiguous or too large, or its game is not constant-sum.
-            A tree must also have perfect recall.
+        ValueError: The file is malformed, ambiguous or too large, or its game is not constant-sum
+            and `general_sum` is not set. A tree needs a constant sum and perfect recall.
         OSError: The file cannot be opened.
         ImportError: The file needs the ``xlsx`` or the ``sparse`` extra, which is not installed.
     """
@@ -110,6 +115,7 @@ def read_game(
         decimal=decimal,
         encoding=encoding,
         sheet=sheet,
+        general_sum=general_sum,
     )
     return read_source(Path(path).expanduser(), os.fspath(path), options)
 
@@ -120,10 +126,21 @@ def read_source(source: Path | BinaryIO, name: str, options: Options) -> AnyGame
             found = _read(stream, Path(name).suffix.lower(), options)
             if not isinstance(found, Matrix):
                 return found
+            if options.general_sum and found.col_payoffs is None:
+                raise ReadError(
+                    "general_sum=True needs both players' payoffs, but this has one player's; "
+                    "leave it out, or write each cell like (3, 1), or give a long table a payoff "
+                    "column for each player, such as u1 and u2"
+                )
             matrix = fill_holes(found, options)
     except ReadError as error:
         raise ValueError(f"{name}: {error}") from error.__cause__
-    return Game(matrix.payoffs, row_labels=matrix.row_labels, col_labels=matrix.col_labels)
+    return Game(
+        matrix.payoffs,
+        row_labels=matrix.row_labels,
+        col_labels=matrix.col_labels,
+        col_payoffs=matrix.col_payoffs,
+    )
 
 
 @contextmanager
@@ -145,10 +162,12 @@ def _read(stream: BinaryIO, suffix: str, options: Options) -> "Matrix | GameTree
         if start.startswith(signature):
             raise ReadError(f"this is {problem}")
     if start.startswith(b"\x93NUMPY") or suffix == ".npy":
+        options.forbid(["general_sum"], "an .npy file, which has one player's payoffs")
         options.allow_only(["total", "empty"], "an .npy file")
         return read_npy(stream)
     if start.startswith(b"PK\x03\x04"):
         if is_sparse_npz(stream):
+            options.forbid(["general_sum"], "a sparse .npz file, which has one player's payoffs")
             options.allow_only([], "a sparse .npz file")
             return read_npz(stream)
         options.forbid(["delimiter", "encoding"], "a workbook")
@@ -166,10 +185,16 @@ def _read(stream: BinaryIO, suffix: str, options: Options) -> "Matrix | GameTree
             options.forbid(["sheet"], "a text file")
             return matrix_from_table(read_table(lines, options), options)
         text = "\n".join(lines)  # It was in a code fence.
-    options.allow_only(["encoding"], f"an {kind} file")
-    return _DECLARED[kind][1](text)
+    options.allow_only(["encoding", "general_sum"], f"an {kind} file")
+    if kind == ".nfg":
+        return read_nfg(text, options)
+    if kind == ".efg":
+        options.forbid(["general_sum"], "a tree, which must be constant-sum")
+        return read_efg(text)
+    options.forbid(["general_sum"], "an .mtx file, which has one player's payoffs")
+    return read_mtx(text)
 
 
 def _declared(text: str) -> str:
     """The usual suffix of the format that `text` begins like, if any."""
-    return next((kind for kind, (start, _) in _DECLARED.items() if start.match(text, 0, _HEAD)), "")
+    return next((kind for kind, start in _DECLARED.items() if start.match(text, 0, _HEAD)), "")

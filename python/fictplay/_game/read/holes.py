@@ -4,7 +4,7 @@ import math
 from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
-from functools import lru_cache
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -23,12 +23,17 @@ _SIMPLE_DENOMINATOR = 10**6
 def fill_holes(matrix: Matrix, options: Options) -> Matrix:
     if options.total is not None:
         matrix = _fill_from_mirrors(matrix, float(options.total))
-    holes = np.isnan(matrix.payoffs)
+    holes, own = np.isnan(matrix.payoffs), matrix.col_payoffs
+    if own is not None:
+        holes |= np.isnan(own)
     if not holes.any():
         return matrix
     if options.empty is None:
         raise ReadError(f"{matrix.describe(*first_cell(holes))}; {_advice(matrix, options)}")
-    return replace(matrix, payoffs=np.where(holes, float(options.empty), matrix.payoffs))
+    fill = partial(np.nan_to_num, nan=float(options.empty))
+    return replace(
+        matrix, payoffs=fill(matrix.payoffs), col_payoffs=own if own is None else fill(own)
+    )
 
 
 def _as_league(matrix: Matrix) -> tuple[Matrix, list[int]] | None:
@@ -161,7 +166,8 @@ def _advice(matrix: Matrix, options: Options) -> str:
     plain = "pass the payoff for such cells as in empty=0"
     # A table far from square is no league, and could be too large to be widened into one.
     m, n = matrix.payoffs.shape
-    league = options.total is None and abs(m - n) <= 1 and _as_league(matrix)
+    may_be_league = options.total is None and not options.general_sum and abs(m - n) <= 1
+    league = may_be_league and _as_league(matrix)
     if not league:
         return f"fill it in, or {plain}"
     square = league[0].payoffs[:, league[1]]

@@ -6,11 +6,13 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from fictplay._base.types import Floats
 from fictplay._game.constant_sum import constant_sum_payoffs
 from fictplay._game.read import limits
 from fictplay._game.read.errors import ReadError
 from fictplay._game.read.matrix import Matrix
 from fictplay._game.read.numerals import parse_exact, parse_float
+from fictplay._game.read.options import Options
 from fictplay._game.read.tokens import SMALL_INTEGER, Tokens
 
 _BLOCK = 2**14
@@ -37,7 +39,7 @@ def _payoff(tokens: Tokens) -> _Payoff:
     return value
 
 
-def read_nfg(text: str) -> Matrix:
+def read_nfg(text: str, options: Options) -> Matrix:
     tokens = Tokens(text)
     players = tokens.players("NFG", "1")
     if len(players) != 2:
@@ -52,11 +54,18 @@ def read_nfg(text: str) -> Matrix:
     read_body = _outcome_body if tokens.peek() == "{" else _payoff_body
     # The row player's strategy varies fastest.
     cells = _as_array(read_body(tokens, rows, cols)).reshape(cols, rows, 2)
+    row, col = cells.T
+    if options.general_sum:
+        return Matrix(_as_floats(row), row_labels, col_labels, col_payoffs=_as_floats(col))
     try:
-        payoffs = constant_sum_payoffs(cells[:, :, 0].T, cells[:, :, 1].T)
+        constant_sum_payoffs(row, col, options.opt_in)
     except ValueError as error:
         raise ReadError(str(error)) from None
-    return Matrix(np.array([row.astype(np.float64) for row in payoffs]), row_labels, col_labels)
+    return Matrix(_as_floats(row), row_labels, col_labels)
+
+
+def _as_floats(payoffs: NDArray[Any]) -> Floats:
+    return np.array([row.astype(np.float64) for row in payoffs])
 
 
 def _as_array(pairs: list[tuple[_Payoff, _Payoff]]) -> NDArray[Any]:

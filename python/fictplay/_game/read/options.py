@@ -34,19 +34,36 @@ class Options:
     decimal: str | None = None
     encoding: str | None = None
     sheet: str | int | None = None
+    general_sum: bool = False
 
     def __post_init__(self) -> None:
         for name, (is_valid, expected) in _RULES.items():
             value = getattr(self, name)
             if value is not None and not is_valid(value):
                 raise ValueError(f"{name} must be {expected}, not {value!r}")
+        if self.general_sum and self.total is not None:
+            raise ValueError(
+                "total= is for a constant-sum league, and cannot go with general_sum=True; leave "
+                "one out, and fill a general-sum game's holes with empty="
+            )
+        if self.general_sum and self.layout == "matrix":
+            raise ValueError(
+                "layout='matrix' means one payoff a cell, but general_sum=True needs both "
+                "players'; leave one out"
+            )
+
+    @property
+    def opt_in(self) -> str:
+        """The advice for a file with both players' payoffs, whose sum is not constant."""
+        advice = "to simulate it as it is, pass general_sum=True"
+        return advice if self.total is None else f"{advice} in place of total="
 
     def allow_only(self, names: Collection[str], kind_of_file: str) -> None:
         self.forbid([name for name in _RULES if name not in names], kind_of_file)
 
     def forbid(self, names: Collection[str], kind_of_file: str) -> None:
         for name in names:
-            if getattr(self, name) is not None:
+            if self.general_sum if name == "general_sum" else getattr(self, name) is not None:
                 raise ReadError(f"{name}= does not apply to {kind_of_file}; leave it out")
 
     def skips_line(self, line: int) -> bool:
@@ -155,4 +172,5 @@ _RULES = {
     "decimal": (_is_decimal_mark, "'.' or ','"),
     "encoding": (_is_encoding, "the name of a text encoding, such as 'cp1252'"),
     "sheet": (_is_sheet, "a worksheet's name, or its position counted from 0"),
+    "general_sum": (_is_flag, "True or False: whether to keep both players' payoffs"),
 }

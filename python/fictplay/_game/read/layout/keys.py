@@ -83,14 +83,19 @@ def find_keys(
 
     # Numbers as keys could be payoffs, so they must at least pair up as keys do.
     candidates = [j for j in columns if j not in paying]
-    if len(columns) > 3 and not (options.layout or paying or _ends_in_pairs(sample, columns)):
+    has_both = options.general_sum and len(columns) == 4
+    if len(columns) > 3 and not (
+        options.layout or paying or has_both or _ends_in_pairs(sample, columns)
+    ):
         return None
     for pair in combinations(candidates if len(columns) == 3 else candidates[:2], 2):
         are_names = all(c.isdecimal() or is_text(c) for j in pair for c in sample.column(j))
         may_be_keys = set(wordy) <= set(pair) and (are_names or paying)
         if may_be_keys and could_be_keys(*(body.column(j) for j in pair)):
             keys = _in_player_order(*pair, headings)
-            if paying or options.layout or (set(pair) == set(named) and len(columns) == 3):
+            is_named = set(pair) == set(named) and len(columns) == 3
+            # Under the opt-in, a matrix of single payoffs is no rival reading.
+            if paying or options.layout or options.general_sum or is_named:
                 return keys
             raise body.error(
                 body.rows[0],

@@ -47,11 +47,12 @@ class Margins(NamedTuple):
 
 def find_margins(payoffs: Floats | None, rows: Labels, cols: Labels, options: Options) -> Margins:
     """Without payoffs, go by the labels alone."""
+    settled = "pairs" if options.general_sum else "matrix"
 
     def search(
         values: Floats | None, labels: Labels, across: Labels, declared: bool | None, doubt: float
     ) -> dict[int, str]:
-        is_open = declared is None and (labels or options.layout != "matrix")
+        is_open = declared is None and (labels or options.layout != settled)
         return _Columns(values, labels, across, doubt).margins() if is_open else {}
 
     turned = None if payoffs is None else payoffs.T

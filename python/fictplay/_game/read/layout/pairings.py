@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from fictplay._base.types import Floats
 from fictplay._game.read import limits
 from fictplay._game.read.errors import ReadError, excerpt
 from fictplay._game.read.layout.keys import find_keys, owner_first, payoff_columns, without_asides
@@ -37,9 +36,9 @@ def read_pairings(table: Table, options: Options) -> Matrix | None:
         columns = without_asides(body, headings)
         if keys := find_keys(body, headings, columns, options):
             paying = payoff_columns(body, headings, [j for j in columns if j not in keys])
-            values, total = _read_payoffs(body.keep_columns(paying), headings[paying[0]], options)
+            listed = _read_payoffs(body.keep_columns(paying), headings[paying[0]], options)
             a, b = (_names(body, j) for j in owner_first(keys, paying[0], headings))
-            return _scatter(body.keep_columns(paying[:1]), values, total, a, b, options)
+            return _scatter(body.keep_columns(paying[:2]), listed, a, b, options)
     if options.layout == "long":
         raise table.error(
             table.rows[0], 0, "a long table needs a column for each player's action, and the payoff"
@@ -68,25 +67,34 @@ def _repeat_merged_keys(body: Table) -> Table:
     return replace(body, rows=rows)
 
 
-def _read_payoffs(table: Table, heading: str, options: Options) -> tuple[Floats, float | None]:
-    """Return the row player's payoffs, which are in the first column, and the sum of any pairs."""
+def _read_payoffs(table: Table, heading: str, options: Options) -> Matrix:
+    """Return the payoffs, with a row for each line. The row player's are in the first column."""
     width = len(table.rows[0].cells)
     if width == 1:
-        payoffs, total = parse_payoffs(table, options, has_labels=True)
-        return payoffs[:, 0], total
-    problem = f"there are {width} columns of numbers"
+        return parse_payoffs(table, options, has_labels=True)
+    problem, opt_in = f"there are {width} columns of numbers", ""
     if width == 2:
         both = parse_numbers(table, options)
+        if options.general_sum:
+            return Matrix(both[:, :1], col_payoffs=both[:, 1:])
         (i, _), other = find_other_sum(both[:, :1], both[:, 1:])
         if other is None:
-            return both[:, 0], sum(both[i].tolist())
+            return Matrix(both[:, :1], pair_total=sum(both[i].tolist()))
         lines = " and ".join(str(table.rows[k].line) for k in sorted((i, other[0])))
         problem = f"the two columns of payoffs are not constant-sum, as lines {lines} show"
+        opt_in = f" or, {options.opt_in}"
+    elif options.general_sum:
+        raise table.error(
+            table.rows[0],
+            2,
+            f"{problem}; to take the first two as the row and the column player's payoffs, pass "
+            f"{options.skipping(columns=table.columns[2:width])}",
+        )
     raise table.error(
         table.rows[0],
         1,
         f"{problem}; to take {excerpt(heading) if heading else 'the first'} as the row player's "
-        f"payoff, pass {options.skipping(columns=table.columns[1:width])}",
+        f"payoff, pass {options.skipping(columns=table.columns[1:width])}{opt_in}",
     )
 
 
@@ -105,10 +113,9 @@ def _in_order(keys: Sequence[str]) -> list[str]:
         return names
 
 
-def _scatter(
-    source: Table, values: Floats, total: float | None, a: list[str], b: list[str], options: Options
-) -> Matrix:
+def _scatter(source: Table, listed: Matrix, a: list[str], b: list[str], options: Options) -> Matrix:
     rows, cols = _in_order(a), _in_order(b)
+    values = np.hstack([each for each in (listed.payoffs, listed.col_payoffs) if each is not None])
     if nameless := [row for row, i, j in zip(source.rows, a, b, strict=True) if not (i and j)]:
         hint = options.skipping(row.line for row in nameless)
         raise ReadError(
@@ -127,13 +134,13 @@ def _scatter(
 
     row_at, col_at = ({name: k for k, name in enumerate(names)} for names in (rows, cols))
     origin: dict[tuple[int, int], int] = {}
-    payoffs = np.full((len(rows), len(cols)), np.nan)
+    payoffs = np.full((len(rows), len(cols), values.shape[1]), np.nan)
     repeats = []
     for k, value in enumerate(values.tolist()):
         cell = row_at[a[k]], col_at[b[k]]
         if origin.setdefault(cell, k) == k:
             payoffs[cell] = value
-        elif value != payoffs[cell]:
+        elif value != payoffs[cell].tolist():
             repeats.append((k, origin[cell]))
     if repeats:
         k, earlier = repeats[0]
@@ -147,7 +154,11 @@ def _scatter(
 
     def describe(i: int, j: int) -> str:
         if (i, j) in origin:
-            return describe_cell(source, origin[i, j], 0)
+            # The hole may be in the column player's payoff alone.
+            return describe_cell(source, origin[i, j], int(np.isnan(payoffs[i, j]).argmax()))
         return f"the line for {excerpt(rows[i])} against {excerpt(cols[j])} is missing"
 
-    return Matrix(payoffs, rows, cols, describe, pair_total=total)
+    own = None if listed.col_payoffs is None else payoffs[..., 1]
+    return Matrix(
+        payoffs[..., 0], rows, cols, describe, pair_total=listed.pair_total, col_payoffs=own
+    )

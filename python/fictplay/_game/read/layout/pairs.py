@@ -56,7 +56,7 @@ def join_split_pairs(table: Table, options: Options) -> Table:
             continue
         pairs = [list(zip(c[start::2], c[start + 1 :: 2], strict=True)) for _, c in body]
         has_corner = start > 0 and not header.cells[0] and options.col_labels is None
-        if has_corner or have_one_sum(pair for row in pairs for pair in row):
+        if has_corner or options.general_sum or have_one_sum(pair for row in pairs for pair in row):
             joined = [
                 Row(row.line, [*row.cells[:start], *(Pair(f"({a}; {b})") for a, b in own)])
                 for row, own in zip(body, pairs, strict=True)
@@ -93,7 +93,11 @@ def holds_pairs(body: Table, options: Options, has_labels: bool) -> bool:
                 *places[0],
                 f"{excerpt(cells[0])} could be a row of a matrix or a pair of payoffs; put square "
                 "brackets around the whole matrix, or pass layout='pairs'"
-                + ("" if is_sure else " for pairs or layout='matrix' for negative numbers"),
+                + (
+                    ""
+                    if is_sure or options.general_sum
+                    else " for pairs or layout='matrix' for negative numbers"
+                ),
             )
         return True
 
@@ -103,18 +107,28 @@ def holds_pairs(body: Table, options: Options, has_labels: bool) -> bool:
         "decimal=',' if it is a decimal" if has_commas else "layout='matrix' if it is a fraction"
     )
     seen = Counter(pairs[cell] for cell in cells)
-    if in_brackets or (len(seen) > 1 and len(cells) > 2 and have_one_sum(seen)):
+    is_likely = in_brackets or (len(seen) > 1 and len(cells) > 2 and have_one_sum(seen))
+    is_symmetric = has_commas and len(seen) > 2 and len(cells) > 3
+    is_symmetric &= all(seen[b, a] == times for (a, b), times in list(seen.items()))
+    if options.general_sum:
+        if is_likely or is_symmetric:
+            return True
+        raise body.error(
+            *places[0],
+            f"{excerpt(cells[0])} could be one payoff or both players'; pass layout='pairs' if it "
+            "is a pair, or leave general_sum= out",
+        )
+    if is_likely:
         raise body.error(
             *places[0],
             f"{excerpt(cells[0])} could be one payoff or both players'; pass {single}, or "
             "layout='pairs' if it is a pair",
         )
-    is_symmetric = all(seen[b, a] == times for (a, b), times in list(seen.items()))
-    if has_commas and is_symmetric and len(seen) > 2 and len(cells) > 3:
+    if is_symmetric:
         raise body.error(
             *places[0],
-            f"{excerpt(cells[0])} could be a pair of payoffs, in a game that is not constant-sum "
-            f"and so cannot be played; pass {single}",
+            f"{excerpt(cells[0])} could be a pair of payoffs, in a game that is not "
+            f"constant-sum; pass {single} or, {options.opt_in}",
         )
     return False
 

@@ -7,6 +7,7 @@ import numpy as np
 from fictplay._base.types import Floats
 from fictplay._game.read.errors import ReadError, excerpt
 from fictplay._game.read.layout.pairs import find_other_sum, holds_pairs, split_cells
+from fictplay._game.read.matrix import Matrix
 from fictplay._game.read.numerals import (
     decimal_marks,
     is_bracketed,
@@ -20,18 +21,20 @@ from fictplay._game.read.table import Row, StoredNumber, Table, is_hole, is_numb
 _BATCH = 200  # Cells, so that short rows share the cost of a call.
 
 
-def parse_payoffs(body: Table, options: Options, has_labels: bool) -> tuple[Floats, float | None]:
-    """Return the row player's payoffs, with NaN for holes, and the sum of any pairs."""
+def parse_payoffs(body: Table, options: Options, has_labels: bool) -> Matrix:
+    """Return the payoffs, without labels."""
     if not holds_pairs(body, options, has_labels):
-        return parse_numbers(body, options), None
+        return Matrix(parse_numbers(body, options))
     both = parse_numbers(split_cells(body), options)
     first, second = both[:, ::2], both[:, 1::2]
+    if options.general_sum:
+        return Matrix(first, col_payoffs=second)
     (i, j), other = find_other_sum(first, second)
     if other is None:
-        return first, float(first[i, j]) + float(second[i, j])
+        return Matrix(first, pair_total=float(first[i, j]) + float(second[i, j]))
     row, reference = body.rows[other[0]], body.rows[i].cells[j]
     cell = row.cells[other[1]]
-    fix = "to play the row player's payoffs as a zero-sum game, give those alone"
+    fix = "for a zero-sum game, give the row player's payoffs alone"
     if all(decimal_marks(cell) for row in body.rows for cell in row.cells if not is_hole(cell)):
         fix = "if each cell is one number, pass " + (
             f"decimal={decimal_marks(cell)[0]!r}" if "," in cell else "layout='matrix'"
@@ -40,7 +43,7 @@ def parse_payoffs(body: Table, options: Options, has_labels: bool) -> tuple[Floa
         row,
         other[1],
         f"the game is not constant-sum: the pair {excerpt(cell)} does not have the sum of "
-        f"{excerpt(reference)}; {fix}",
+        f"{excerpt(reference)}; {options.opt_in} or, {fix}",
     )
 
 

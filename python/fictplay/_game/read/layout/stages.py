@@ -50,17 +50,20 @@ def _read_grid(table: Table, options: Options) -> Matrix:
     rows = table.column(0, top) if left else None
     cols = table.rows[0].cells[left:] if top else None
     try:
-        payoffs, pair_total = parse_payoffs(
-            body, options, has_labels=bool(top or left or table.bare)
-        )
+        matrix = parse_payoffs(body, options, has_labels=bool(top or left or table.bare))
     except ReadError:
         # The cause may be something other than the cell.
         _check_one_table(table, rows, cols)
         _check_margins(table, None, rows, cols, options)
         raise
-    _check_margins(table, payoffs, rows, cols, options)
-    strays = _skip_strays(body, payoffs, rows, cols, options)
-    return Matrix(payoffs, rows, cols, partial(describe_cell, body), strays, pair_total)
+    _check_margins(table, matrix.payoffs, rows, cols, options)
+    return replace(
+        matrix,
+        row_labels=rows,
+        col_labels=cols,
+        describe=partial(describe_cell, body),
+        skip_strays=_skip_strays(body, matrix.payoffs, rows, cols, options),
+    )
 
 
 def _check_one_table(table: Table, rows: Labels, cols: Labels) -> None:
@@ -91,12 +94,12 @@ def _check_margins(
         (table.rows[top + i].line for i in found.rows),
         (table.columns[left + j] for j in found.cols),
     )
-    causes, keep = [], []
+    causes, keep, layout = [], [], "pairs" if options.general_sum else "matrix"
     for kind, reasons, labels in (("column", found.cols, cols), ("row", found.rows, rows)):
         for k, why in reasons.items():
             name = f"labelled {excerpt(labels[k])}" if labels else "at the end"
             causes.append(f"the {kind} {name} {why}")
-            keep.append(f"{kind[:3]}_labels=True" if labels else "layout='matrix'")
+            keep.append(f"{kind[:3]}_labels=True" if labels else f"layout={layout!r}")
     row, index = (0, left + min(found.cols)) if found.cols else (top + min(found.rows), 0)
     them, actions = ("it", "it is an action") if len(causes) == 1 else ("them", "they are actions")
     raise table.error(
