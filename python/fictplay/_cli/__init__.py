@@ -7,40 +7,42 @@ import warnings
 from collections.abc import Sequence
 from typing import Any
 
-from fictplay._cli import reproduce, run, solve
+from fictplay._cli import reproduce, resume, run, solve
+from fictplay._cli.parsing import Parser
 from fictplay._cli.text import in_flags, printable, tolerate_any_text
 from fictplay._core import VERSION
 
 _COMMANDS = {
-    "run": (run, "simulate fictitious play on the game in a file"),
-    "solve": (solve, "find an equilibrium of the game in a file"),
+    "run": (run, "simulate fictitious play on a game, or compare algorithms"),
+    "resume": (resume, "play more rounds of a saved result"),
+    "solve": (solve, "find an equilibrium of a game"),
     "reproduce": (reproduce, "recompute the paper's tables and figures"),
 }
 _EXAMPLES = """examples:
   fictplay solve league.csv
   fictplay solve league.csv --total 1 --select max-entropy --plot ranking.png
   fictplay run league.csv --rounds 1e6 --runs 100 --plot regret.png --out run.npz
+  fictplay resume run.npz --rounds 1e7 --out longer.npz
+  fictplay run rps:15 --algorithm fp,ofp,afp --runs 20 --plot compared.png
   fictplay reproduce --out paper"""
 _INTERRUPTED = 130
 
 
-def _parser() -> argparse.ArgumentParser:
-    parser = argparse.ArgumentParser(
+def _parser() -> Parser:
+    parser = Parser(
         prog="fictplay",
-        description="Exact, fast fictitious play on two-player zero-sum games.",
+        description="Exact, fast fictitious play on two-player games.",
         epilog=_EXAMPLES,
         formatter_class=argparse.RawDescriptionHelpFormatter,
-        allow_abbrev=False,
     )
     parser.add_argument("--version", action="version", version=f"fictplay {VERSION}")
     commands = parser.add_subparsers(title="commands", metavar="COMMAND", required=True)
     for name, (module, summary) in _COMMANDS.items():
         description = f"{summary[0].upper()}{summary[1:]}."
-        command = commands.add_parser(
-            name, help=summary, description=description, allow_abbrev=False
-        )
+        command = commands.add_parser(name, help=summary, description=description)
         module.add_arguments(command)
-        command.set_defaults(command=module.run)
+        command.set_defaults(command=name)
+    parser.commands = commands.choices
     return parser
 
 
@@ -57,12 +59,12 @@ def main(argv: Sequence[str] | None = None) -> int:
     """Run a command, and return its exit status."""
     tolerate_any_text(sys.stdout)
     tolerate_any_text(sys.stderr)
-    args = _parser().parse_args(argv)
+    args = _parser().read(sys.argv[1:] if argv is None else argv)
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("default", RuntimeWarning)
             warnings.showwarning = _show_warning
-            args.command(args)
+            _COMMANDS[args.command][0].run(args)
         sys.stdout.flush()
     except KeyboardInterrupt:
         print("fictplay: interrupted", file=sys.stderr)

@@ -26,7 +26,9 @@ def add_output_arguments(parser: argparse.ArgumentParser, out: str, plot: str) -
     add("--plot", type=Path, metavar="PATH", help=f"draw {plot} to a .png, .pdf or .svg file")
 
 
-def check_outputs(args: argparse.Namespace, out_suffixes: Sequence[str]) -> None:
+def check_outputs(
+    args: argparse.Namespace, out_suffixes: Sequence[str], inputs: Sequence[str]
+) -> None:
     """Refuses now what could not be written after the work is done."""
     outputs = {"--out": (args.out, out_suffixes), "--plot": (args.plot, _PLOT_SUFFIXES)}
     for flag, (path, suffixes) in outputs.items():
@@ -34,18 +36,27 @@ def check_outputs(args: argparse.Namespace, out_suffixes: Sequence[str]) -> None
             continue
         if path.suffix.lower() not in suffixes:
             raise ValueError(f"{flag} is {path}, but it must end in {' or '.join(suffixes)}")
-        target = check_target(path)
-        if target.exists() and os.path.exists(args.file) and os.path.samefile(target, args.file):
-            raise ValueError(f"{flag} is the game's own file, {path}; choose another name")
+        check_not_an_input(flag, path, inputs)
     if args.plot is not None:
         require("matplotlib", "plot")
 
 
-def _as_json(facts: dict[str, Any]) -> str:
+def check_not_an_input(flag: str, path: Path, inputs: Sequence[str]) -> None:
+    target = check_target(path)
+    if any(is_same_file(target, name) for name in inputs):
+        raise ValueError(f"{flag} is the game's own file, {path}; choose another name")
+
+
+def is_same_file(target: Path, name: str) -> bool:
+    source = os.path.expanduser(name)
+    return target.exists() and os.path.exists(source) and os.path.samefile(target, source)
+
+
+def _as_json(facts: object) -> str:
     return json.dumps(facts, default=np.ndarray.tolist)
 
 
-def report(args: argparse.Namespace, summary: Iterable[str], facts: dict[str, Any]) -> None:
+def report(args: argparse.Namespace, summary: Iterable[str], facts: object) -> None:
     if args.out is not None and args.out.suffix.lower() == ".json":
         with replacing(args.out) as file:
             file.write(f"{_as_json(facts)}\n".encode())

@@ -1,12 +1,17 @@
-"""The game file, and the flags that settle how to read it."""
+"""The game that a command names, and the flags that settle how to read a file."""
 
 import argparse
 import dataclasses
+import os
 import sys
+import zipfile
 from pathlib import Path
 
+from fictplay._base.options import whole_number
+from fictplay._cli import built_in
 from fictplay._game.read.formats import AnyGame, read_source
 from fictplay._game.read.options import LAYOUTS, Options
+from fictplay._spec.settings import read_seed
 
 
 def _yes_or_no(text: str) -> bool:
@@ -26,15 +31,23 @@ def _count_or_list(text: str) -> int | list[int]:
         ) from None
 
 
-def add_file_arguments(parser: argparse.ArgumentParser) -> None:
+def add_game_arguments(parser: argparse.ArgumentParser, *, general_sum: bool) -> None:
     parser.add_argument(
         "file",
-        metavar="FILE",
-        help="the row player's payoffs: CSV, Markdown or other text, .xlsx, .npy, a sparse .npz or "
-        ".mtx, Gambit .nfg, or a tree in Gambit .efg; - is standard input",
+        metavar="GAME",
+        help="a file of the row player's payoffs: CSV, Markdown or other text, .xlsx, .npy, a "
+        "sparse .npz or .mtx, Gambit .nfg, or a tree in Gambit .efg; - is standard input. Or a "
+        f"built-in game: {built_in.EXAMPLES}",
     )
+    parser.set_defaults(general_sum=False)
+    if general_sum:
+        parser.add_argument(
+            "--general-sum",
+            action="store_true",
+            help="play both players' payoffs in the file, whatever their sum",
+        )
     add = parser.add_argument_group(
-        "reading FILE", "Needed only where a file is ambiguous."
+        "reading a file", "Needed only where a file is ambiguous."
     ).add_argument
     add(
         "--row-labels", type=_yes_or_no, metavar="yes|no", help="whether the first column is labels"
@@ -62,11 +75,53 @@ def add_file_arguments(parser: argparse.ArgumentParser) -> None:
     add("--sheet", metavar="NAME", help="the worksheet's name, or its position from 0")
 
 
-def read_file(args: argparse.Namespace) -> AnyGame:
+def chosen_seed(args: argparse.Namespace) -> int:
+    return read_seed(None) if args.seed is None else whole_number("--seed", args.seed)
+
+
+def built_in_name(args: argparse.Namespace) -> str | None:
+    """A file of the same name wins, but a folder is no game."""
+    is_file = os.path.lexists(args.file) and not os.path.isdir(args.file)
+    return None if is_file else built_in.name_in(args.file)
+
+
+def named_game(args: argparse.Namespace, seed: int) -> AnyGame:
     options = Options(**{f.name: getattr(args, f.name) for f in dataclasses.fields(Options)})
+    if name := built_in_name(args):
+        if name != "shapley":
+            options.forbid(["general_sum"], f"{name}, which is zero-sum")
+        options.allow_only(["general_sum"], "a built-in game")
+        return built_in.build(args.file, seed)
     if args.file != "-":
-        return read_source(Path(args.file).expanduser(), args.file, options)
+        return _read_file(args.file, options)
     if sys.stdin is None:
-        raise ValueError("FILE is -, but standard input is closed; pipe the game in")
+        raise ValueError("GAME is -, but standard input is closed; pipe the game in")
     # As bytes, so that the encoding is detected as in a file, whatever the console's is.
     return read_source(sys.stdin.buffer, "standard input", options)
+
+
+def _read_file(name: str, options: Options) -> AnyGame:
+    path = Path(name).expanduser()
+    try:
+        return read_source(path, name, options)
+    except ValueError:
+        if _is_saved_result(path):
+            raise ValueError(
+                f"{name}: this is a saved result, not a game; go on with fictplay resume"
+            ) from None
+        raise
+    except OSError as error:
+        # Windows calls a name with a colon invalid, not missing.
+        if not os.path.lexists(path) and (advice := built_in.advice(name)):
+            raise FileNotFoundError(f"{name}: No such file{advice}") from error
+        raise
+
+
+def _is_saved_result(path: Path) -> bool:
+    if not path.is_file():  # A pipe cannot be opened twice.
+        return False
+    try:
+        with zipfile.ZipFile(path) as archive:
+            return {"header.npy", "regret.npy"} <= {*archive.namelist()}
+    except (zipfile.BadZipFile, NotImplementedError, ValueError):
+        return False

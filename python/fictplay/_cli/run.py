@@ -1,42 +1,64 @@
-"""`fictplay run`: a simulation of the game in a file."""
+"""`fictplay run`: a simulation of a game, by one algorithm or by several."""
 
 import argparse
-from collections.abc import Callable
+import re
 from functools import partial
 
-from fictplay import plot
-from fictplay._base.options import whole_number
-from fictplay._cli import output
-from fictplay._cli.policies import Policies
-from fictplay._cli.reading import add_file_arguments, read_file
+from fictplay._base.hints import closest
+from fictplay._cli import output, results
+from fictplay._cli.parsing import count
+from fictplay._cli.reading import add_game_arguments, chosen_seed, named_game
 from fictplay._game.read.formats import AnyGame
 from fictplay._game.tree.game_tree import GameTree
-from fictplay._run.export import tidy_columns
-from fictplay._run.result import Result
 from fictplay._run.simulate import simulate
-from fictplay._run.summary import as_lines
 from fictplay._spec.record import MODES
-from fictplay._spec.settings import KEEP, REGULARIZERS, TIEBREAKS
+from fictplay._spec.settings import (
+    KEEP,
+    OPTIMISTIC,
+    REGULARIZERS,
+    TIEBREAKS,
+    Optimism,
+    read_algorithm,
+)
 
-_PASSED_ON = ("algorithm", "optimism", "runs", "tiebreak", "record", "keep", "threads")
+_PASSED_ON = ("runs", "tiebreak", "record", "keep", "regularizer", "step_size", "threads")
+_STARTS = ("random", "uniform")
+_MOST_HINTED = 5000
 
 
-def count(text: str) -> int | float:
-    """Reads 1e6 as well as 1000000. argparse puts this function's name in its errors."""
-    return int(text) if text.isdigit() else float(text)
+def _optimism(text: str) -> Optimism:
+    try:
+        if "," not in text:
+            return float(text)
+        row, col = map(float, text.strip("()[]").split(","))
+    except ValueError:
+        raise argparse.ArgumentTypeError(
+            f"must be a number, or ROW,COL such as 1,0 for each player's own, not {text!r}"
+        ) from None
+    return row, col
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add("--rounds", type=count, default=10_000, metavar="T", help="such as 1e6 (default: 10000)")
-    add("--algorithm", default="ofp", metavar="NAME", help="fp, ofp or afp (default: ofp)")
-    add("--optimism", type=float, metavar="ALPHA", help="extra weight on the latest feedback")
+    add(
+        "--algorithm",
+        default="ofp",
+        metavar="NAME",
+        help="fp, ofp, afp or anticipatory; or a list to compare, such as fp,ofp (default: ofp)",
+    )
+    add(
+        "--optimism",
+        type=_optimism,
+        metavar="ALPHA",
+        help="extra weight on the latest feedback, or ROW,COL for each player's own",
+    )
     add("--runs", type=count, metavar="N", help="how many runs (default: 1)")
     add(
         "--init",
         default="random",
         metavar="START",
-        help="random, uniform, or two actions ROW,COL by label or from 0 (default: random)",
+        help="random, uniform, or actions ROW,COL by label, from 0 or from -1 (default: random)",
     )
     add("--tiebreak", choices=TIEBREAKS, default=TIEBREAKS[0], help="(default: lexicographic)")
     add("--record", choices=MODES, default="auto", help="which rounds to trace (default: auto)")
@@ -45,84 +67,69 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--regularizer", choices=REGULARIZERS, help="play FTRL; needs --step-size")
     add("--step-size", type=float, metavar="ETA", help="FTRL's step size")
-    add("--seed", type=int, help="for random starts and ties (default: fresh, and printed)")
+    add("--seed", type=int, help="for random starts, ties and games (default: fresh, and printed)")
     add("--threads", type=int, metavar="N", help="(default: every core)")
-    output.add_output_arguments(
-        parser,
-        out="save the whole result (.npz, resumable), the traces (.csv) or the summary (.json)",
-        plot="the regret and the average strategies",
-    )
-    add_file_arguments(parser)
+    results.add_output_arguments(parser)
+    add_game_arguments(parser, general_sum=True)
 
 
 def run(args: argparse.Namespace) -> None:
-    output.check_outputs(args, (".npz", ".csv", ".json"))
-    game = read_file(args)
-    try:
-        result = simulate(
-            game,
-            args.rounds,
-            init=_read_init(args.init, game),
-            rng=None if args.seed is None else whole_number("--seed", args.seed),
-            regularizer=args.regularizer,
-            step_size=args.step_size,
-            **{name: getattr(args, name) for name in _PASSED_ON},
-        )
-    except KeyboardInterrupt as stop:
-        if (so_far := getattr(stop, "result", None)) is not None:
-            _deliver(args, so_far)
-        raise
-    _deliver(args, result)
-
-
-def _read_init(text: str, game: AnyGame) -> str | list[int]:
-    if text.lower() in ("random", "uniform"):
-        return text
-    if isinstance(game, GameTree):
-        raise ValueError(f"--init is {text!r}; on a tree it must be random or uniform")
-    names, actions = [name.strip() for name in text.split(",")], []
-    for name, side in zip(names, ("row_labels", "col_labels"), strict=False):
-        labels = getattr(game, side, None)
-        if labels and name in labels:
-            actions.append(labels.index(name))
-        elif name.isdigit():
-            actions.append(int(name))
-    if len(names) != 2 or len(actions) != 2:
-        raise ValueError(
-            f"--init is {text!r}; it must be random, uniform, or ROW,COL with each a label "
-            "of the game or a number from 0"
-        )
-    return actions
-
-
-def _deliver(args: argparse.Namespace, result: Result) -> None:
-    suffix = args.out and args.out.suffix.lower()
-    if suffix == ".npz":
-        result.save(args.out)
-    elif suffix == ".csv":
-        columns = tidy_columns(result)
-        rows = zip(*columns.values(), strict=True)
-        output.write_csv(args.out, columns, ([cell.item() for cell in row] for row in rows))
-    settings = result.settings
-    names = ("algorithm", "optimism", "tiebreak", "regularizer", "step_size", "rounds")
-    facts = {name: getattr(settings, name) for name in names}
-    # As text, since most JSON readers would round a 128-bit seed.
-    facts |= {
-        "runs": len(settings.runs),
-        "seed": str(settings.seed),
-        "regret": result.regret[:, -1],
+    algorithms = _read_algorithms(args.algorithm, args.optimism)
+    output.check_outputs(args, results.OUT_SUFFIXES, [args.file])
+    for target in results.npz_targets(args.out, algorithms).values():
+        output.check_not_an_input("--out", target, [args.file])
+    # One seed gives every algorithm the same starts.
+    seed = chosen_seed(args)
+    game = named_game(args, seed)
+    shared = {name: getattr(args, name) for name in _PASSED_ON}
+    shared |= {"init": _read_init(args.init, game), "rng": seed}
+    plays = {
+        name: partial(simulate, game, rounds=args.rounds, algorithm=name, optimism=alpha, **shared)
+        for name, alpha in algorithms.items()
     }
-    names = ("gap", "value_bounds", "row_labels", "col_labels", "row_strategy", "col_strategy")
-    facts |= {name: getattr(result, name) for name in names}
-    lines = as_lines(result)
-    panels: list[Callable[..., object]]
-    if isinstance(tree := result._game.matrix, GameTree):
-        # The mean of plans is a plan, and no further from equilibrium than the worst of them.
-        policies = Policies(tree, result.row_strategy.mean(0), result.col_strategy.mean(0))
-        lines += policies.lines()
-        facts, panels = facts | policies.facts(), policies.panels()
-    else:
-        panels = [partial(plot.strategies, result, player=side) for side in ("row", "col")]
-    output.report(args, lines, facts)
-    if args.plot is not None:
-        output.write_plot(args.plot, [partial(plot.regret, result), *panels])
+    # A later algorithm's refusal must not wait until the earlier ones have been played.
+    for play in list(plays.values())[1:]:
+        play(rounds=0, runs=1)
+    results.play_all(args, plays)
+
+
+def _read_algorithms(text: str, optimism: Optimism | None) -> dict[str, Optimism | None]:
+    """Each algorithm, and its optimism."""
+    names = list(dict.fromkeys(read_algorithm(name.strip()) for name in text.split(",")))
+    if len(names) == 1:
+        return {names[0]: optimism}
+    if optimism is not None and set(names).isdisjoint(OPTIMISTIC):
+        raise ValueError(
+            "in a comparison, --optimism is for ofp and anticipatory; add one, or leave it out"
+        )
+    # FP with the same optimism would be OFP again.
+    return {name: optimism if name in OPTIMISTIC else None for name in names}
+
+
+def _read_init(text: str, game: AnyGame) -> str | list[int | str]:
+    if text.lower() in _STARTS:
+        return text
+    names = [name.strip() for name in text.split(",")]
+    is_tree = isinstance(game, GameTree)
+    if len(names) != 2 or (is_tree and not all(name.lower() in _STARTS for name in names)):
+        forms = "random or uniform on a tree" if is_tree else "random, uniform, or actions ROW,COL"
+        hint = f". Did you mean {close}?" if (close := closest(text, _STARTS)) else ""
+        raise ValueError(f"--init is {text!r}; it must be {forms}{hint}")
+    return [_read_start(text, name, game, side) for side, name in enumerate(names)]
+
+
+def _read_start(text: str, name: str, game: AnyGame, side: int) -> int | str:
+    player, size = ("row", "col")[side], game.shape[side]
+    labels = () if isinstance(game, GameTree) else getattr(game, f"{player}_labels", None) or ()
+    if name in labels:
+        return labels.index(name)
+    if name.lower() in _STARTS:
+        return name
+    if re.fullmatch(r"-?\d{1,20}", name) and -size <= int(name) < size:
+        return int(name)
+    by_lower = {label.lower(): label for label in (*_STARTS, *labels[:_MOST_HINTED])}
+    hint = f". Did you mean {by_lower[close]!r}?" if (close := closest(name, by_lower)) else ""
+    raise ValueError(
+        f"--init is {text!r}, but {name!r} is no {player} action; give "
+        f"{'a label, ' * bool(labels)}a number from {-size} to {size - 1}, random or uniform{hint}"
+    )

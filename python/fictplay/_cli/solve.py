@@ -1,4 +1,4 @@
-"""`fictplay solve`: an equilibrium of the game in a file."""
+"""`fictplay solve`: an equilibrium of a game."""
 
 import argparse
 import dataclasses
@@ -13,10 +13,10 @@ from fictplay._analysis.solution import Solution
 from fictplay._analysis.solve import solve
 from fictplay._base.types import Floats, Labels
 from fictplay._cli import output
+from fictplay._cli.parsing import count
 from fictplay._cli.policies import Policies
 from fictplay._cli.ratings import Ratings
-from fictplay._cli.reading import add_file_arguments, read_file
-from fictplay._cli.run import count
+from fictplay._cli.reading import add_game_arguments, built_in_name, chosen_seed, named_game
 from fictplay._cli.text import LEAST_SHOWN, spreadsheet_text
 from fictplay._game.read.formats import AnyGame
 from fictplay._game.tree.game_tree import GameTree
@@ -39,26 +39,43 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     )
     add("--max-rounds", type=count, metavar="N", help="stop after this many rounds")
     add("--max-seconds", type=float, metavar="S", help="stop after this long")
+    add("--seed", type=int, help="for a random game (default: fresh, and printed)")
     output.add_output_arguments(
         parser,
         out="save the strategies (.csv) or everything (.json)",
         plot="both strategies, or the ranking,",
     )
-    add_file_arguments(parser)
+    add_game_arguments(parser, general_sum=False)
 
 
 def run(args: argparse.Namespace) -> None:
-    output.check_outputs(args, (".csv", ".json"))
+    output.check_outputs(args, (".csv", ".json"), [args.file])
     options = {name: getattr(args, name) for name in ("tol", "method", "max_rounds", "max_seconds")}
     options["select"] = args.select.replace("-", "_")
-    game = read_file(args)
+    seed = chosen_seed(args)
+    game = _zero_sum_game(args, seed)
     try:
         solution = solve(game, **options)
     except KeyboardInterrupt as stop:
         if (so_far := getattr(stop, "result", None)) is not None:
-            _deliver(args, game, so_far)
+            _deliver(args, game, so_far, seed)
         raise
-    _deliver(args, game, solution)
+    _deliver(args, game, solution, seed)
+
+
+def _zero_sum_game(args: argparse.Namespace, seed: int) -> AnyGame:
+    try:
+        game = named_game(args, seed)
+    except ValueError as error:
+        # The reader's opt-in is no use to this command.
+        advice = str(error).replace("pass general_sum=", "use fictplay run with general_sum=")
+        raise ValueError(advice) from None
+    if getattr(game, "col_payoffs", None) is not None:
+        raise ValueError(
+            f"{args.file}: this game is general-sum, and solve needs a constant sum; simulate it "
+            "with fictplay run"
+        )
+    return game
 
 
 def _players(solution: Solution) -> dict[str, tuple[Floats, Labels]]:
@@ -93,7 +110,7 @@ def _rows(solution: Solution, *fields: str) -> Iterator[tuple[object, ...]]:
             yield player, spreadsheet_text(labels[action]) if labels else action, *numbers
 
 
-def _deliver(args: argparse.Namespace, game: AnyGame, solution: Solution) -> None:
+def _deliver(args: argparse.Namespace, game: AnyGame, solution: Solution, seed: int) -> None:
     facts = {field.name: getattr(solution, field.name) for field in dataclasses.fields(solution)}
     rows: Iterable[Iterable[object]]
     size = output.PANEL
@@ -112,6 +129,8 @@ def _deliver(args: argparse.Namespace, game: AnyGame, solution: Solution) -> Non
         header, rows = ["player", "action", "probability"], _rows(solution, "strategy")
         summary = chain(_summary(solution))
         panels = [partial(plot.strategies, solution, player=side) for side in ("row", "col")]
+    if built_in_name(args) == "random":
+        summary, facts = chain(summary, ["", f"seed   {seed}"]), facts | {"seed": str(seed)}
     if args.out is not None and args.out.suffix.lower() == ".csv":
         output.write_csv(args.out, header, rows)
     output.report(args, summary, facts)

@@ -12,7 +12,18 @@ from fictplay._game.read.options import Options
 # Smaller probabilities would print as 0.0000.
 LEAST_SHOWN = 5e-5
 _NAMES = [field.name for field in dataclasses.fields(Options)]
-_NAMES += ["record", "method", "select", "regularizer", "step_size"]
+_NAMES += ["record", "method", "select", "regularizer", "step_size", "algorithm", "keep"]
+_SUBJECTS = [*_NAMES, "rounds", "runs", "optimism", "tiebreak", "threads", "tol"]
+# An argument that opens a message, as in "rounds must be". A file's name may look the same.
+_SUBJECT = re.compile(rf"^({'|'.join(_SUBJECTS)})(?:\[[01]\])?(?= (?:must|needs|has|is for) )")
+_IN_PYTHON_TERMS = {
+    "general_sum=True": "--general-sum",
+    "and payoffs is": "and this game is",
+    "unequal optimism": "--optimism ROW,COL",
+    "leave method out": "leave --method out",
+    ", or do them in parts with runs=range(start, stop)": "",
+    "rng=result.seed": "the same --seed",
+}
 _STRING = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _VALUE = rf"True|False|\[[\d, ]*\]|-?\d+(?:\.\d+)?(?:e[-+]?\d+)?|{_STRING}"
 _NAME = rf"(?<![\w/\\.-])(?:{'|'.join(_NAMES)})="
@@ -40,6 +51,9 @@ def in_flags(message: str) -> str:
         # argparse would take a value such as -1e-3 for another flag.
         return f"{name}{'=' if value.startswith('-') else ' '}{_shell_word(value)}"
 
+    for python, ours in _IN_PYTHON_TERMS.items():
+        message = message.replace(python, ours)
+    message = _SUBJECT.sub(lambda match: "--" + match[1].replace("_", "-"), message)
     message = _KEYWORD.sub(flag, message)
     return _UNDERSCORED.sub(lambda match: "--" + match[1].replace("_", "-"), message)
 

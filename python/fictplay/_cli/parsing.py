@@ -1,0 +1,93 @@
+"""The parser, whose errors are one line that suggests what was meant."""
+
+import argparse
+import re
+from collections.abc import Collection, Mapping, Sequence
+from typing import Any, NoReturn
+
+from fictplay._base.hints import closest
+from fictplay._cli.text import printable
+from fictplay._spec.settings import ALGORITHMS
+
+# Other words for a flag or a command. `closest` knows those for the library's arguments.
+_MEANS = {
+    "rng": "seed",
+    "save": "out",
+    "figure": "plot",
+    "compare": "algorithm",
+    "simulate": "run",
+    "play": "run",
+    "continue": "resume",
+    "load": "resume",
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **settings: Any) -> None:
+        # An abbreviation in a script would break when a new flag came to share it.
+        super().__init__(**settings, allow_abbrev=False)
+        # Python 3.14's rule. Before it, the value in `--init -1,0` is taken for a flag.
+        self._negative_number_matcher = re.compile(r"-\.?\d")
+        self.commands: Mapping[str, Parser] = {}
+
+    def error(self, message: str) -> NoReturn:
+        pointer = "" if message.endswith("?") else f"; see {self.prog} --help"
+        self.exit(2, f"{self.prog}: error: {printable(message)}{pointer}\n")
+
+    def _check_value(self, action: argparse.Action, value: Any) -> None:
+        # argparse's own `suggest_on_error` needs Python 3.14, and knows no synonyms.
+        if action.choices is not None and value not in action.choices:
+            choices = list(action.choices)
+            hint = f". Did you mean {close}?" if (close := meant(value, choices)) else ""
+            message = f"invalid choice: {value!r} (choose from {', '.join(choices)}){hint}"
+            raise argparse.ArgumentError(action, message)
+
+    def read(self, words: Sequence[str]) -> argparse.Namespace:
+        """`parse_args`, with a hint for a flag that is not known where it stands."""
+        if (flag := _first_flag(words[:1])) and (close := self._closest_flag(flag)) != flag:
+            if close:
+                self.error(f"unrecognized argument: {flag}. Did you mean {close}?")
+            self.error(f"a command must come before {flag}: one of {', '.join(self.commands)}")
+        args, unknown = self.parse_known_args(words)
+        if unknown:
+            self._refuse(args.command, unknown)
+        return args
+
+    def _refuse(self, command: str, unknown: list[str]) -> NoReturn:
+        own = self.commands[command]
+        if not (flag := _first_flag(unknown)):
+            is_list = command == "run" and unknown[0].strip(",").lower() in ALGORITHMS
+            advice = "; list algorithms with commas alone, as in --algorithm fp,ofp" * is_list
+            own.error(f"unrecognized arguments: {' '.join(unknown)}{advice}")
+        problem, close = f"unrecognized argument: {flag}", own._closest_flag(flag)
+        owners = (each for each in self.commands.values() if each._closest_flag(flag) == flag)
+        # --rounds in `solve` is --max-rounds, but --tiebreak there is no misspelling.
+        if (owner := next(owners, None)) and not (close and flag.lstrip("-") in close):
+            own.error(f"{problem}, which is for {owner.prog}")
+        own.error(f"{problem}. Did you mean {close}?" if close else problem)
+
+    def _closest_flag(self, flag: str) -> str | None:
+        flags = [text for action in self._actions for text in action.option_strings]
+        if flag in flags:
+            return flag
+        by_name = {text[2:].replace("-", "_"): text for text in flags if text.startswith("--")}
+        return by_name.get(meant(flag.lstrip("-").replace("-", "_"), by_name) or "")
+
+
+def _first_flag(words: Sequence[str]) -> str | None:
+    return next((word.partition("=")[0] for word in words if re.match(r"--?[^\W\d]", word)), None)
+
+
+def meant(word: str, names: Collection[str]) -> str | None:
+    """The name that `word` abbreviates, misspells or is another word for."""
+    word = word.lower()
+    begun = [name for name in names if len(word) > 1 and name.startswith(word)]
+    if begun:
+        return word if word in names else begun[0]
+    close = closest(word, [*names, *(other for other in _MEANS if _MEANS[other] in names)])
+    return close if close is None or close in names else _MEANS[close]
+
+
+def count(text: str) -> int | float:
+    """Reads 1e6 as well as 1000000. argparse puts this function's name in its errors."""
+    return int(text) if text.isdigit() else float(text)
