@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from fictplay._base.extras import require
+from fictplay._base.hints import hinting
 from fictplay._base.types import Floats, Integers
 from fictplay._spec.settings import counted_rounds
 from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
@@ -24,6 +25,7 @@ _GUIDE_ID = "fictplay-guide"
 _ROUNDING = 1e-9
 
 
+@hinting
 def regret(
     results: ResultsOrTables,
     *,
@@ -59,6 +61,7 @@ def regret(
     return _draw(results, "regret", log, guide, game, color, label, ax)
 
 
+@hinting
 def energy(
     results: ResultsOrTables,
     *,
@@ -73,6 +76,7 @@ def energy(
     return _draw(results, "energy", log, guide, game, color, label, ax)
 
 
+@hinting
 def gap(
     results: ResultsOrTables,
     *,
@@ -208,7 +212,11 @@ def _draw_guides(ax: "Axes", powers: tuple[float, ...]) -> None:
     for power, pick in zip(powers, (max, min), strict=False):
         height = pick((y / x**power).max() for x, y in ends if pick is min or x[-1] >= last / 2)
         values, (label, dashes) = _GUIDE_LIFT * height * t**power, _GUIDES[power]
-        line = require("matplotlib.lines", "plot").Line2D(t, values, linestyle=dashes, label=label)
+        # It would bend in the linear part of a scale that crosses 0.
+        is_straight = values >= getattr(ax.yaxis.get_transform(), "linthresh", 0)
+        line = require("matplotlib.lines", "plot").Line2D(
+            t[is_straight], values[is_straight], linestyle=dashes, label=label
+        )
         line.set(color=GREY, linewidth=1.1, gid=_GUIDE_ID, zorder=1.5)
         # Only its end counts towards the limits, or it would squeeze curves of another slope.
         ax.add_artist(line)
