@@ -71,6 +71,8 @@ def test_the_refusal_shows_an_opt_in_that_works(read, text, game):
     ("text", "game"),
     [
         (long_table("", "{},{},{},{}", NUMBERED), NUMBERED),
+        ("Title\n,L,,M,,R,,Notes\nU,3,2,0,6,2,0,safe\nD,5,0,1,1,(4),7,", NAMED),
+        (",L,,M,,R,,\nU,3,2,0,6,2,0,\nD,5,0,1,1,-4,7,", NAMED),
         ("Ann,L,M,R\nU,3,2,0,6,2,0\nD,5,0,1,1,-4,7", NAMED),
     ],
 )
@@ -139,12 +141,15 @@ def test_a_third_column_of_numbers_is_left_out_on_request(read):
         ("1.5,2,7,4,1\n3,4,0,2,2\n" * 500, {}, "one player's"),
         (long_table("row,col,payoff,std", "{},{},{},{}"), {}, "one player's"),
         (LONG + "\nU,L,3,9", {}, "another payoff on line 2"),
+        (",L,,R,\nU,3,2,oops,6\nD,5,0,1,1", {}, "line 2, column 4: .*oops.* is not a pair"),
+        (",L,,R,\nU,3,2,0,6\nD,5,0,,", {}, "line 3, column 4: the cell is empty"),
+        (",L,,R,\nU,3,,0,\nD,5,,1,", {}, "one player's"),
         (EFG, {}, "does not apply to a tree"),
         (PAIRS, {"total": 1}, "total= is for a constant-sum league"),
         (PAIRS, {"layout": "matrix"}, "one payoff a cell"),
         (PAIRS, {"general_sum": "yes"}, "general_sum must be True or False"),
     ],
-    ids=range(8),
+    ids=range(11),
 )
 def test_refusals(read, text, options, message):
     with pytest.raises(ValueError, match=message):

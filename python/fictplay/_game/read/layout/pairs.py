@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import replace
-from itertools import islice
+from itertools import islice, starmap
 
 import numpy as np
 
@@ -37,6 +37,8 @@ def join_split_pairs(table: Table, options: Options) -> Table:
     rows = table.rows
     if len(rows) < 2 or options.layout in ("matrix", "long"):
         return table
+    if options.general_sum and (merged := _join_merged_headings(table)):
+        return merged
     numbers = [j for j, cell in enumerate(rows[-1].cells) if is_number(cell)]
     start = len(rows[-1].cells) - len(numbers) // 2 * 2
     count = len(numbers) // 2
@@ -58,13 +60,44 @@ def join_split_pairs(table: Table, options: Options) -> Table:
         has_corner = start > 0 and not header.cells[0] and options.col_labels is None
         if has_corner or options.general_sum or have_one_sum(pair for row in pairs for pair in row):
             joined = [
-                Row(row.line, [*row.cells[:start], *(Pair(f"({a}; {b})") for a, b in own)])
+                Row(row.line, [*row.cells[:start], *starmap(_joined, own)])
                 for row, own in zip(body, pairs, strict=True)
             ]
             columns = [*table.columns[:start], *table.columns[start : start + 2 * count : 2]]
             header = Row(header.line, corner + headings)
             return replace(table, rows=[header, *joined], columns=columns)
     return table
+
+
+def _join_merged_headings(table: Table) -> Table | None:
+    """Go by the header alone, so that a hole, a faulty cell or a column of notes hides no pair."""
+    for top, header in enumerate(table.rows[:_MOST_TITLES]):
+        names, body = [*header.cells, ""], table.rows[top + 1 :]
+        if not body or any(map(is_number, names)):
+            return None
+        firsts = {
+            j
+            for j in range(len(names) - 1)
+            if names[j] and not names[j + 1]
+            if all(any(is_number("".join(c[k : k + 1])) for _, c in body) for k in (j, j + 1))
+        }
+        if len(firsts) < 2:
+            continue
+        kept = [j for j in range(max(len(row.cells) for row in table.rows)) if j - 1 not in firsts]
+        rows = [Row(header.line, [names[j] for j in kept if j < len(header.cells)])]
+        for line, cells in body:
+            own = (j for j in kept if j < len(cells))
+            rows.append(Row(line, [_joined(*cells[j : j + 1 + (j in firsts)]) for j in own]))
+        return replace(table, rows=rows, columns=[table.columns[j] for j in kept])
+    return None
+
+
+def _joined(*cells: str) -> str:
+    if len(cells) == 1 or all(map(is_hole, cells)):
+        return cells[0]
+    # An accountant's negative number cannot keep its brackets inside a pair's.
+    a, b = (f"-{c[1:-1]}" if is_bracketed(c) and is_number(c) else c for c in cells)
+    return Pair(f"({a}; {b})")
 
 
 def holds_pairs(body: Table, options: Options, has_labels: bool) -> bool:
