@@ -103,7 +103,7 @@ def test_three_players_and_gambit_trees_are_refused():
     for game in (pyspiel.create_tensor_game(cubes), gambit_game(*cubes, labels=[ROWS] * 3)):
         with pytest.raises(ValueError, match="3 players"):
             fictplay.solve(game)
-    with pytest.raises(TypeError, match="from_arrays"):
+    with pytest.raises(TypeError, match="to_efg"):
         fictplay.solve(gambit_game(PAYOFFS, -PAYOFFS, is_tree=True))
 
 

@@ -43,8 +43,13 @@ def most_even(
 def require_memory(size: int, what: str, fix: str = "use a smaller game") -> None: ...
 def trace_fields(shape: Sequence[int], keep: Sequence[str]) -> _Fields: ...
 def find_cycle(
-    payoffs: object, settings: object, start: Sequence[_Floats], max_rounds: int
-) -> tuple[int, int, float, list[list[int]]] | None: ...
+    payoffs: object,
+    settings: object,
+    start: Sequence[_Floats],
+    places: object,
+    budgets: tuple[int, int],
+    out: object,
+) -> None: ...
 
 @final
 class Needs:

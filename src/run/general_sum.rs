@@ -1,7 +1,6 @@
 //! Regret and energy where each side has payoffs of its own, and so its own units.
 
-use super::observe::Total;
-use super::offset::Scale;
+use super::offset::{Scale, Total};
 use crate::numbers::to_float;
 use crate::space::Clock;
 

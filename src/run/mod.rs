@@ -14,8 +14,8 @@ mod update_rule;
 mod watch;
 
 pub(crate) use general_sum::GeneralSum;
-pub(crate) use observe::{Leaders, Total};
-pub(crate) use offset::Offset;
+pub(crate) use observe::Leaders;
+pub(crate) use offset::{Offset, Total};
 pub(crate) use saved::{save, state_fields};
 pub(crate) use state::State;
 pub use state::{Path, Run};

@@ -1,13 +1,10 @@
 //! What can be read off a run's exact state: regret, energy, dual vectors and averages.
 
-use super::offset::Terms;
+use super::offset::{Terms, Total};
 use super::state::{Run, State, dual_terms};
 use crate::driver::Traces;
 use crate::numbers::to_float;
 use crate::space::Matrix;
-
-/// Whole units, and a fraction in the scale's parts.
-pub type Total = (i128, f64);
 
 /// Each side's leading totals at the latest round, which is all that an engine must find.
 #[derive(Debug, Clone, Copy, Default)]

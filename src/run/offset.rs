@@ -11,6 +11,9 @@ use crate::space::{Matrix, Tiebreak};
 
 const DUAL_INIT_BITS: u32 = 40;
 
+/// Whole units, and a fraction in the scale's parts.
+pub type Total = (i128, f64);
+
 /// Which fixed terms to add up.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub struct Terms {
@@ -236,7 +239,7 @@ impl Scale {
     }
 
     #[inline(always)]
-    pub fn split(&self, side: usize, value: MixedNumber) -> (i128, f64) {
+    pub fn split(&self, side: usize, value: MixedNumber) -> Total {
         (value.whole, self.fraction(side, value.remainder))
     }
 
@@ -263,13 +266,7 @@ impl Scale {
 
     /// A sum of `rounds` of `side`'s payoffs, divided by `count`.
     #[inline]
-    pub fn total(
-        &self,
-        side: usize,
-        (whole, fraction): (i128, f64),
-        rounds: u64,
-        count: u64,
-    ) -> f64 {
+    pub fn total(&self, side: usize, (whole, fraction): Total, rounds: u64, count: u64) -> f64 {
         self.total_numerator(side, to_float(whole), fraction, rounds as f64)
             / (self.divisor * count as f64)
     }
@@ -370,7 +367,7 @@ impl Offset {
 
     /// The whole units and the fraction of the leading action, once each has `gained` some more.
     #[inline(always)]
-    pub fn leader(&self, gained: impl Iterator<Item = i128>) -> (i128, f64) {
+    pub fn leader(&self, gained: impl Iterator<Item = i128>) -> Total {
         let mut best = (i128::MIN, 0);
         for ((&whole, &rank), gained) in self.whole.iter().zip(&self.rank[..]).zip(gained) {
             let total = whole + gained;

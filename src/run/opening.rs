@@ -1,6 +1,6 @@
 //! The first rounds of a run, which involve a mixed start.
 
-use super::observe::Total;
+use super::offset::Total;
 use super::state::{REGRET_TERMS, Run};
 use super::update_rule::GUESS;
 use crate::base::{Pace, Result, Worker};

@@ -1,14 +1,7 @@
 //! What a checkpoint holds of a run beside its traces. Either engine can resume from it.
 
-use super::state::Run;
+use super::state::{EARNINGS, Run};
 use crate::driver::{Field, Views};
-
-/// By side: the units earned, as a high and a low half, and the rest of the opening's payoff. Only
-/// a general-sum game has the column's.
-pub(super) const EARNINGS: [[&str; 2]; 2] = [
-    ["earned", "opening_payoff"],
-    ["col_earned", "col_opening_payoff"],
-];
 
 pub fn state_fields([m, n]: [usize; 2], is_general_sum: bool) -> Vec<Field> {
     let mut fields = vec![

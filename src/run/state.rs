@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use super::general_sum::GeneralSum;
 use super::offset::{FixedTerms, Offset, Scale, Terms};
-use super::saved::EARNINGS;
 use super::update_rule::GUESS;
 use super::watch::Watch;
 use crate::base::random::tie_choice;
@@ -99,6 +98,13 @@ pub struct Run<G> {
     pub(crate) row: usize,
     pub(crate) watch: Watch,
 }
+
+/// By side, the saved fields for the units earned, in two halves, and for the opening's payoff.
+/// Only a general-sum game has the column's.
+pub(super) const EARNINGS: [[&str; 2]; 2] = [
+    ["earned", "opening_payoff"],
+    ["col_earned", "col_opening_payoff"],
+];
 
 pub(crate) const REGRET_TERMS: Terms = Terms {
     starts: 1,

@@ -5,18 +5,18 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from fictplay._base.console import for_console
 from fictplay._run.result import Result
-from fictplay._run.summary import _rounded, _title
+from fictplay._run.summary import rounded, title
 
 
 def comparison_lines(results: Sequence[Result]) -> Iterator[str]:
     """A column for each result. They share a game, runs and a seed."""
     first, names = results[0], [result.settings.name for result in results]
-    title = _title(first).removeprefix(names[0])
+    heading = title(first).removeprefix(names[0])
     columns = list(map(_figures, results))
     if len({result.rounds for result in results}) > 1:
-        title = title.replace(f", {first.rounds:,} rounds", "")
+        heading = heading.replace(f", {first.rounds:,} rounds", "")
         columns = [{"rounds": f"{r.rounds:,}"} | c for r, c in zip(results, columns, strict=True)]
-    yield for_console(f"{len(results)} algorithm{'s' * (len(results) > 1)}{title}")
+    yield for_console(f"{len(results)} algorithm{'s' * (len(results) > 1)}{heading}")
     rows = [["", *map(for_console, names)]]
     rows += [[figure, *(column[figure] for column in columns)] for figure in columns[0]]
     left, *widths = (max(map(len, cells)) for cells in zip(*rows, strict=True))
@@ -34,6 +34,6 @@ def _figures(result: Result) -> dict[str, str]:
         spread = {"mean": values.mean(), "lowest": values.min(), "highest": values.max()}
         figures |= {f"{name}, {kind}": f"{value:.4g}" for kind, value in spread.items()}
     if result.regret.ndim == 2 and result.value_bounds is not None:
-        figures["value, at least"] = _rounded(result.value_bounds[:, 0].max(), ROUND_FLOOR)
-        figures["value, at most"] = _rounded(result.value_bounds[:, 1].min(), ROUND_CEILING)
+        figures["value, at least"] = rounded(result.value_bounds[:, 0].max(), ROUND_FLOOR)
+        figures["value, at most"] = rounded(result.value_bounds[:, 1].min(), ROUND_CEILING)
     return figures

@@ -29,11 +29,11 @@ def both_players(game: Any) -> tuple[Any, Any] | None:
         )
     if _is_gambit(game):
         _check_players(len(game.players))
-        if game.is_tree:
+        if getattr(game, "is_tree", hasattr(game, "copy_tree")):
             raise TypeError(
                 "payoffs is a Gambit game tree; save it with game.to_efg('game.efg'), and "
                 "fictplay.read_game makes that a GameTree. For a small tree's matrix, pass "
-                "pygambit.Game.from_arrays(*game.to_arrays())"
+                "game.to_arrays()[0]"
             )
         row, col = game.to_arrays()
         return row, col
@@ -41,7 +41,14 @@ def both_players(game: Any) -> tuple[Any, Any] | None:
 
 
 def _is_gambit(game: Any) -> bool:
-    return hasattr(game, "is_tree") and hasattr(game, "players")
+    return (hasattr(game, "is_tree") or hasattr(game, "to_nfg")) and hasattr(game, "players")
+
+
+def _gambit_labels(game: Any, player: Any) -> list[str]:
+    # From version 17 on, players and strategies are their names.
+    if isinstance(player, str):
+        return list(game.get_strategies(player))
+    return [each.label for each in player.strategies]
 
 
 def _check_players(count: int) -> None:
@@ -67,7 +74,7 @@ def action_labels(game: Any, rows: int, columns: int) -> tuple[Labels, Labels]:
             tuple(game.action_name(1, k) for k in range(columns)),
         )
     if _is_gambit(game):
-        row, col = ([each.label for each in player.strategies] for player in game.players)
+        row, col = (_gambit_labels(game, player) for player in game.players)
         return _labels(row, [""] * rows), _labels(col, [""] * columns)
     return None, None
 

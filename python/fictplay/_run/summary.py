@@ -19,7 +19,7 @@ def _spread(values: Floats) -> str:
     return f"mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
 
 
-def _rounded(bound: float, outwards: str) -> str:
+def rounded(bound: float, outwards: str) -> str:
     """To six digits, and still a bound."""
     return f"{float(Context(6, outwards).create_decimal(str(bound))):.6g}"
 
@@ -39,7 +39,7 @@ def describe_strategy(strategy: Floats, labels: Labels, most: int = _SHOWN_ACTIO
     return ", ".join(shown + [f"and {len(order) - most} more"] * (len(order) > most))
 
 
-def _title(result: ResultData) -> str:
+def title(result: ResultData) -> str:
     *games, m, n = result._game.matrix.shape
     runs = len(result.settings.runs)
     kind = f"{m}×{n}" if result.col_payoffs is None else f"{m}×{n} general-sum"
@@ -59,7 +59,7 @@ def _rows(result: ResultData) -> list[tuple[str, str]]:
     ]
     if result.regret.ndim == 2 and result.value_bounds is not None:
         low, high = result.value_bounds[:, 0].max(), result.value_bounds[:, 1].min()
-        between = f"between {_rounded(low, ROUND_FLOOR)} and {_rounded(high, ROUND_CEILING)}"
+        between = f"between {rounded(low, ROUND_FLOOR)} and {rounded(high, ROUND_CEILING)}"
         rows.append(("value", between))
     if result.regret.ndim == 2:
         rows += [
@@ -72,7 +72,7 @@ def _rows(result: ResultData) -> list[tuple[str, str]]:
 
 
 def as_lines(result: ResultData) -> list[str]:
-    lines = [_title(result), *(f"  {name:<10} {value}" for name, value in _rows(result))]
+    lines = [title(result), *(f"  {name:<10} {value}" for name, value in _rows(result))]
     return list(map(for_console, lines))
 
 
@@ -82,4 +82,4 @@ def as_html(result: ResultData) -> str:
         f"<tr><th {left}>{name}</th><td {left}>{html.escape(value)}</td></tr>"
         for name, value in _rows(result)
     )
-    return f"<div><strong>{html.escape(_title(result))}</strong><table>{rows}</table></div>"
+    return f"<div><strong>{html.escape(title(result))}</strong><table>{rows}</table></div>"

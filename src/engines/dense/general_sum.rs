@@ -1,7 +1,8 @@
 //! Writes the regret and the energy of the rounds in a log of general-sum play.
 
+use super::keys::KEY_SETS;
 use super::log::{CHUNK, Log};
-use super::recording::Picks;
+use super::recording::{Picks, record_plays};
 use super::run::Run;
 use crate::driver::Traces;
 use crate::run::GeneralSum;
@@ -9,24 +10,40 @@ use crate::simd::{Lane, long_to_float, vectorise};
 
 /// One key set's leader after each entry of a log, where totals fit in 64 bits.
 struct Leaders {
-    /// The low bits of the keys' origin.
+    /// The low bits of the total that a key of 0 would stand for.
     origin: i64,
-    keys: [i64; CHUNK],
+    /// Raised to at least [`HEADROOM`], as unsigned numbers shift faster.
+    keys: [u64; CHUNK],
     fractions: [f64; CHUNK],
 }
 
+/// More than a side earns in one log.
+const HEADROOM: i128 = 1 << 62;
+
+/// Room that the runs of a log share, since clearing it takes as long as using it.
+struct Scratch<W> {
+    /// By side: what it earned from the log's start to the end of each entry.
+    earned: [[W; CHUNK]; 2],
+    leaders: [Leaders; KEY_SETS],
+    /// For regret and for energy, by side.
+    numerators: [[[f64; CHUNK]; 2]; 2],
+    regrets: [f64; CHUNK],
+    /// A round's energy comes before its feedback, so the first is that of the log before.
+    energies: [f64; CHUNK + 1],
+}
+
 impl<K: Lane> Log<'_, K> {
-    /// Writes the regrets, the peak and, if `energy`, that too, and adds what the run earned.
+    /// Writes all that is due, `energy` only if asked, and adds what the runs earned.
     pub(super) fn record_general_sum(
         &self,
         out: &mut Traces,
-        run: &mut Run,
-        (index, energy): (usize, bool),
-        picks: &Picks,
+        runs: &mut [Run],
+        energy: bool,
+        picks: Picks,
     ) {
         match self.has_short_sums() {
-            true => self.record_in::<i64>(out, run, (index, energy), picks),
-            false => self.record_in::<i128>(out, run, (index, energy), picks),
+            true => self.record_in::<i64>(out, runs, energy, picks),
+            false => self.record_in::<i128>(out, runs, energy, picks),
         }
     }
 
@@ -34,12 +51,44 @@ impl<K: Lane> Log<'_, K> {
     fn record_in<W: Lane>(
         &self,
         out: &mut Traces,
+        runs: &mut [Run],
+        energy: bool,
+        mut picks: Picks,
+    ) {
+        let scratch = &mut Scratch {
+            earned: [[W::zero(); CHUNK]; 2],
+            leaders: [const {
+                Leaders {
+                    origin: 0,
+                    keys: [0; CHUNK],
+                    fractions: [0.0; CHUNK],
+                }
+            }; KEY_SETS],
+            numerators: [[[0.0; CHUNK]; 2]; 2],
+            regrets: [0.0; CHUNK],
+            energies: [0.0; CHUNK + 1],
+        };
+        for (index, run) in runs.iter_mut().enumerate() {
+            picks.due.row = run.row;
+            self.record_sums(out, run, (index, energy), &picks, scratch);
+            picks.due.prefetch_next(&mut out.regret);
+            picks.due.prefetch_next(&mut out.energy);
+            if out.keeps_plays() {
+                record_plays(out, run, index, self, &picks);
+            }
+        }
+    }
+
+    #[inline(always)]
+    fn record_sums<W: Lane>(
+        &self,
+        out: &mut Traces,
         run: &mut Run,
         (index, energy): (usize, bool),
         picks: &Picks,
+        scratch: &mut Scratch<W>,
     ) {
-        let (Some(general), earned) = (run.general_sum.as_deref(), &mut [[W::zero(); CHUNK]; 2])
-        else {
+        let (Some(general), earned) = (run.general_sum.as_deref(), &mut scratch.earned) else {
             return;
         };
         let in_all = self.earn(run, index, |entry, so_far| {
@@ -70,31 +119,18 @@ impl<K: Lane> Log<'_, K> {
             base.leader.abs() + run.state.earned[set % 2].abs() + 2 * base.reach() < 1 << 63
         };
         if out.peak.is_kept() || 8 * picks.due.times.len() >= self.entries {
-            // A round's energy comes before its feedback, so it is the previous entry's.
-            let (mut regrets, mut energies) = ([0.0; CHUNK], [latest; CHUNK + 1]);
+            let (regrets, energies) = (&mut scratch.regrets, &mut scratch.energies);
+            energies[0] = latest;
             let sums = [
                 &mut regrets[..self.entries],
                 &mut energies[1..=self.entries],
             ];
-            if size_of::<W>() <= 8
-                && [0, 1, run.regret_set(0), run.regret_set(1)]
-                    .into_iter()
-                    .all(is_near)
-            {
-                let duals = [0, 1].map(|set| self.leaders(run, index, set));
-                let own = [0, 1].map(|side| {
-                    run.follows(side + 2, true)
-                        .then(|| self.leaders(run, index, side + 2))
-                });
-                let best = [0, 1].map(|side| own[side].as_ref().unwrap_or(&duals[side]));
-                let earned = earned.each_ref().map(|side| bytemuck::cast_slice(side));
-                in_vectors(
-                    (run, general),
-                    self.first_round,
-                    (best, &duals),
-                    earned,
-                    sums,
-                );
+            let sets = (0..KEY_SETS).filter(|&set| run.follows(set, true));
+            if size_of::<W>() <= 8 && self.first_round < 1 << 52 && sets.clone().all(is_near) {
+                sets.for_each(|set| self.collect(run, (index, set), &mut scratch.leaders[set]));
+                let earned = [0, 1].map(|side| bytemuck::cast_slice(&earned[side]));
+                let inputs = (&scratch.leaders, earned, self.first_round);
+                in_vectors((run, general), inputs, &mut scratch.numerators, sums);
             } else {
                 let mut round = self.first_round;
                 for entry in 0..self.entries {
@@ -124,26 +160,23 @@ impl<K: Lane> Log<'_, K> {
     }
 
     /// Strided reads and look-ups, apart from the arithmetic, so that that vectorises.
-    #[inline(always)]
-    fn leaders(&self, run: &Run, index: usize, set: usize) -> Leaders {
-        let mut leaders = Leaders {
-            origin: self.bases[index][set].origin as i64,
-            keys: [0; CHUNK],
-            fractions: [0.0; CHUNK],
-        };
+    #[inline(never)]
+    fn collect(&self, run: &Run, (index, set): (usize, usize), leaders: &mut Leaders) {
         let (field, by_rank) = (
             self.field(self.leaders[set], index),
             &run.offset(set).fraction[..],
         );
-        for entry in 0..self.entries.min(CHUNK) {
-            leaders.keys[entry] = field.get(entry).wide() as i64;
+        let (raise, count) = (HEADROOM - K::KEYS.start, self.entries.min(CHUNK));
+        leaders.origin = (self.bases[index][set].origin - (raise >> run.game.bounds.shift)) as i64;
+        for entry in 0..count {
+            leaders.keys[entry] = (field.get(entry).wide() + raise) as u64;
         }
-        if run.scale_of(set % 2).has_fractions() && !by_rank.is_empty() {
-            for (fraction, &key) in leaders.fractions.iter_mut().zip(&leaders.keys) {
-                *fraction = by_rank[key as usize & (by_rank.len() - 1)];
-            }
+        if !run.scale_of(set % 2).has_fractions() || by_rank.is_empty() {
+            return leaders.fractions.fill(0.0);
         }
-        leaders
+        for (fraction, &key) in leaders.fractions.iter_mut().zip(&leaders.keys[..count]) {
+            *fraction = by_rank[key as usize & (by_rank.len() - 1)];
+        }
     }
 }
 
@@ -151,38 +184,43 @@ impl<K: Lane> Log<'_, K> {
 #[inline(never)]
 fn in_vectors(
     (run, general): (&Run, &GeneralSum),
-    first_round: u64,
-    (best, duals): ([&Leaders; 2], &[Leaders; 2]),
-    earned: [&[i64]; 2],
+    (leaders, earned, first_round): (&[Leaders; KEY_SETS], [&[i64]; 2], u64),
+    numerators: &mut [[[f64; CHUNK]; 2]; 2],
     [regrets, energies]: [&mut [f64]; 2],
 ) {
     let (shift, count) = (run.game.bounds.shift % 64, regrets.len().min(CHUNK));
-    let starts = [0, 1].map(|side| {
-        best[side]
-            .origin
-            .wrapping_sub(run.state.earned[side] as i64)
-    });
-    let rounds = [0, 1].map(|side| run.rules.clock.rounds_in_dual(side, first_round + 1) as i64);
+    let units = |origin: i64, key: u64| long_to_float(origin.wrapping_add((key >> shift) as i64));
     vectorise!(run.game.simd, i64, {
-        let mut shares = [[[0.0; CHUNK]; 2]; 2];
         for side in 0..2 {
             let (scale, opening) = (general.scales[side], general.opening_payoffs[side]);
-            let (best, dual, earned) = (best[side], &duals[side], &earned[side][..count]);
-            for entry in 0..count {
-                let whole = (best.keys[entry] >> shift) - (earned[entry] >> shift);
-                let whole = long_to_float(starts[side].wrapping_add(whole));
-                shares[0][side][entry] =
+            let (best, dual) = (&leaders[run.regret_set(side)], &leaders[side]);
+            let origins = [
+                best.origin.wrapping_sub(run.state.earned[side] as i64),
+                dual.origin,
+            ];
+            let rounds = run.rules.clock.rounds_in_dual(side, first_round + 1) as f64;
+            for (entry, &earned) in earned[side][..count].iter().enumerate() {
+                let whole = units(origins[0], best.keys[entry].wrapping_sub(earned as u64));
+                numerators[0][side][entry] =
                     scale.numerator(whole, best.fractions[entry] - opening, 0.0);
-                let whole = long_to_float(dual.origin.wrapping_add(dual.keys[entry] >> shift));
-                let rounds = long_to_float(rounds[side] + entry as i64);
-                shares[1][side][entry] =
+            }
+            for entry in 0..count {
+                let (whole, rounds) = (
+                    units(origins[1], dual.keys[entry]),
+                    rounds + f64::from(entry as i32),
+                );
+                numerators[1][side][entry] =
                     scale.total_numerator(side, whole, dual.fractions[entry], rounds);
             }
         }
         let divisors = general.divisors();
-        for (sums, [rows, columns]) in [regrets, energies].into_iter().zip(&shares) {
-            for (sum, (&row, &column)) in sums.iter_mut().zip(rows.iter().zip(columns)) {
-                *sum = GeneralSum::add([row, column], divisors);
+        for (sums, [rows, columns]) in [regrets, energies].into_iter().zip(&*numerators) {
+            let cells = sums.iter_mut().zip(rows.iter().zip(columns));
+            match divisors {
+                [1.0, 1.0] => cells.for_each(|(sum, (row, column))| *sum = row + column),
+                _ => cells.for_each(|(sum, (&row, &column))| {
+                    *sum = GeneralSum::add([row, column], divisors)
+                }),
             }
         }
     });

@@ -46,12 +46,13 @@ impl<K: Lane> Log<'_, K> {
         let out = &mut *recorder.out;
         let energy = out.energy.is_kept() && recorder.detail == Detail::Rounds;
         let is_sparse = 8 * due.times.len() < self.entries && !out.peak.is_kept();
+        if runs[0].general_sum.is_some() {
+            return self.record_general_sum(out, runs, energy, picks);
+        }
         let scratch = &mut { Scratch::EMPTY };
         for (index, run) in runs.iter_mut().enumerate() {
             picks.due.row = run.row;
-            if run.general_sum.is_some() {
-                self.record_general_sum(out, run, (index, energy), &picks);
-            } else if is_sparse {
+            if is_sparse {
                 record_few_sums(out, run, (index, energy), self, &picks);
             } else {
                 let simd = run.game.simd;
@@ -185,7 +186,7 @@ fn record_sums<K: Lane>(
 }
 
 /// Actions, vectors and each player's regret.
-fn record_plays<K: Lane>(
+pub(super) fn record_plays<K: Lane>(
     out: &mut Traces,
     run: &mut Run,
     index: usize,

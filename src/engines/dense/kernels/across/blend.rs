@@ -6,7 +6,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{FIELDS, Lanes, leading, read, write};
+use super::lanes::{FIELDS, Lanes, leading, read, unrolled, write};
 use crate::base::random::{later_key, tie_choice};
 use crate::engines::dense::{
     ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, CHUNK, GUESS, Rules, Run, UNEQUAL, score, update,
@@ -157,7 +157,7 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize, const TIES: b
                 }
             }
             let leaders = [leading(held[0]), leading(held[1])];
-            for side in 0..2 {
+            unrolled!(side < 2 in 0 1, {
                 let opponent = (held[1 - side], leaders[1 - side]);
                 for own in 1..N {
                     // It is played if it takes the lead and no later action does.
@@ -180,7 +180,7 @@ impl<K: Lane, const N: usize, const ALPHA: u8, const FIRST: usize, const TIES: b
                     (keys[side][own], scores[side][own]) =
                         update::<V, OWN>(keys[side][own], gain, scaled);
                 });
-            }
+            });
             for side in (0..2).filter(|_| logs) {
                 // SAFETY: the assertion above leaves room for the entry in each of the fields.
                 unsafe {

@@ -145,3 +145,14 @@ pub fn leading<V: Vector, const N: usize>(mut vectors: [V; N]) -> [V; N] {
     }
     vectors
 }
+
+/// A `for` loop that is sure to be unrolled. The compiler gives up on the longer ones.
+macro_rules! unrolled {
+    ($counter:ident < $end:tt in $($value:literal)+, $body:expr) => {
+        $(if const { $value < $end } {
+            let $counter: usize = std::convert::identity($value);
+            $body
+        })+
+    };
+}
+pub(super) use unrolled;

@@ -5,7 +5,7 @@
 
 use std::ops::Range;
 
-use super::lanes::{FIELDS, Lanes, leading, read, write};
+use super::lanes::{FIELDS, Lanes, leading, read, unrolled, write};
 use crate::engines::dense::{
     ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, Rules, Run, UNEQUAL, score, update, with_alpha,
 };
@@ -85,16 +85,6 @@ fn play_sized<const N: usize>(job: Job) {
         ANTICIPATED => simd.run(Compiled::<N, ANTICIPATED>(job)),
         _ => simd.run(Compiled::<N, UNEQUAL>(job)),
     }
-}
-
-/// A `for` loop that is sure to be unrolled. The compiler gives up on the longer ones.
-macro_rules! unrolled {
-    ($counter:ident < $end:tt in $($value:literal)+, $body:expr) => {
-        $(if const { $value < $end } {
-            let $counter: usize = std::convert::identity($value);
-            $body
-        })+
-    };
 }
 
 struct Compiled<'a, const N: usize, const ALPHA: u8>(Job<'a>);
