@@ -41,7 +41,7 @@ impl<K: Lane> Log<'_, K> {
     }
 
     /// What each side earned in the log, shifted as the tables are. `visit` sees that entry by entry.
-    #[inline(always)]
+    #[inline(never)]
     pub(super) fn earn<W: Lane>(
         &self,
         run: &Run,
@@ -64,7 +64,7 @@ impl<K: Lane> Log<'_, K> {
         self.add_up(index, payoffs, visit)
     }
 
-    #[inline(always)]
+    #[inline(never)]
     fn earn_on<T: Lane, W: Lane>(
         &self,
         tables: &Tables<T>,
@@ -80,7 +80,7 @@ impl<K: Lane> Log<'_, K> {
     }
 
     /// `payoffs` takes the low bits of the keys that were played.
-    #[inline(never)]
+    #[inline(always)]
     fn add_up<W: Lane>(
         &self,
         index: usize,

@@ -188,9 +188,12 @@ fn in_vectors(
     numerators: &mut [[[f64; CHUNK]; 2]; 2],
     [regrets, energies]: [&mut [f64]; 2],
 ) {
-    let (shift, count) = (run.game.bounds.shift % 64, regrets.len().min(CHUNK));
-    let units = |origin: i64, key: u64| long_to_float(origin.wrapping_add((key >> shift) as i64));
     vectorise!(run.game.simd, i64, {
+        // In here, or the compiler would read them again after every write.
+        let (shift, count) = (run.game.bounds.shift % 64, regrets.len().min(CHUNK));
+        let units =
+            move |origin: i64, key: u64| long_to_float(origin.wrapping_add((key >> shift) as i64));
+        let numerators = &mut *numerators;
         for side in 0..2 {
             let (scale, opening) = (general.scales[side], general.opening_payoffs[side]);
             let (best, dual) = (&leaders[run.regret_set(side)], &leaders[side]);
