@@ -62,6 +62,7 @@ def main() -> None:
     sections: dict[str, Callable[[], str]] = {
         "Against numba and numpy": lambda: simulation.loops_table(rows),
         "Against a like input": slowdowns.table,
+        "Other dynamics": slowdowns.dynamics_table,
         "Against Nashpy and QuantEcon": simulation.libraries_table,
         "Scaling": simulation.scaling_table,
         "Distance from the core's limit": simulation.limit_table,

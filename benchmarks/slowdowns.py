@@ -63,3 +63,26 @@ def table() -> str:
         rows.append((name, duration(plain), duration(hard), f"{ratio:.1f}×", f"{avx2:.1f}×"))
     header = ("Comparison", "First", "Second", f"Ratio, {fictplay.build_info()['simd']}")
     return markdown((*header, "Ratio, avx2"), rows)
+
+
+def dynamics_table() -> str:
+    """Each ratio is to plain OFP. The general-sum game is (A, -A), so that its play is the same."""
+    rows = []
+    for size, runs in ((3, 100), (6, 100), (15, 100), (50, 100), (300, 16)):
+        # The diagonal spares a small game a saddle point, at which plain OFP would skip ahead.
+        payoffs = uniform(size, size) + 2 * np.eye(size) * (size < 10)
+        general = fictplay.Game(payoffs, col_payoffs=-payoffs)
+        for record, rounds in (("all", 10**4), ("final", 10**5)):
+            options = {"rounds": rounds, "runs": runs, "record": record, "rng": 0}
+            play = functools.partial(fictplay.simulate, **options, progress=False)
+            plain = functools.partial(play, payoffs)
+            others = [
+                functools.partial(plain, optimism=(1, 0)),
+                functools.partial(plain, optimism=(1, 0.5)),
+                functools.partial(play, general),
+                functools.partial(plain, algorithm="anticipatory"),
+            ]
+            ratios = [f"{race(plain, other).ratio:.2f}×" for other in others]
+            rows.append((f"{size}×{size}", str(runs), f"{rounds:,}", record, *ratios))
+    kinds = ("α = (1, 0)", "α = (1, ½)", "General-sum", "Anticipatory")
+    return markdown(("Game", "Runs", "Rounds", "Record", *kinds), rows)

@@ -16,8 +16,8 @@ import numpy as np
 import fictplay
 from fictplay import Game, Learner, games, paper, simulate, two_by_two
 from fictplay._cli import _parser
-from reference import KEEP_ALL
 
+RELEASED_KEEP = ("actions", "duals", "players", "peak", "strategies")
 MODULES = ["fictplay"] + [
     f"fictplay.{name}" for name in ("games", "interop", "paper", "plot", "two_by_two")
 ]
@@ -30,9 +30,9 @@ RECORD = [0, 1, 2, 3, 17, ROUNDS]
 LATER = [ROUNDS + 1, 700, 701, ROUNDS + MORE_ROUNDS]
 RESULTS = {
     "fp_stack": (STACK, {"algorithm": "fp", "keep": "players"}),
-    "ofp": (games.rock_paper_scissors(5, scale=2 / 3), {"keep": KEEP_ALL}),
+    "ofp": (games.rock_paper_scissors(5, scale=2 / 3), {"keep": RELEASED_KEEP}),
     "afp": (LEAGUE, {"algorithm": "afp", "keep": "peak", "dual_init": ([0, 0.5], [1, 0, 0])}),
-    "ftrl_entropy": (FLOATS, {"regularizer": "entropy", "step_size": 0.3, "keep": KEEP_ALL}),
+    "ftrl_entropy": (FLOATS, {"regularizer": "entropy", "step_size": 0.3, "keep": RELEASED_KEEP}),
     "ftrl_euclidean": (STACK, {"regularizer": "euclidean", "step_size": 2, "algorithm": "afp"}),
     "random_ties": (games.identity(6), {"tiebreak": "random", "init": (0, 5), "keep": "actions"}),
     "arbitrary_floats": (FLOATS, {"optimism": 0.7, "keep": "players"}),

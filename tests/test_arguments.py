@@ -81,7 +81,7 @@ def test_bad_payoffs_are_named(payoffs, message):
         ({"init": 0}, "init must be"),
         ({"init": (0, 1, 2)}, "pair"),
         ({"init": (2, 0)}, r"init\[0\], the row action, must be at most 1"),
-        ({"init": (0, -1)}, r"init\[1\], the col action, must be at least 0"),
+        ({"init": (0, -9)}, r"init\[1\], the col action, must be at least -"),
         ({"init": (0.5, 0.5)}, "whole number"),
         ({"init": ([0.5, 0.5], [0.5, 0.5])}, r"init\[1\] has shape \(2,\).*3 actions"),
         ({"init": ([1.5, -0.5], 0)}, r"init\[0\]\[1\] is -0.5"),

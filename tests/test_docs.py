@@ -19,7 +19,7 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 NOTEBOOKS = sorted((ROOT / "notebooks").glob("*.ipynb"))
 # The longest runs in the notebooks take the same path through the code at a tenth the length.
-SHORTER = {"1e7, runs=2": "1e6, runs=2", "(A, 1e8,": "(A, 1e7,", "1e6, 1e6, 1e5": "1e5, 1e5, 1e4"}
+SHORTER = {"1e7, runs=2": "1e6, runs=2", "1e6, 1e6, 1e5": "1e5, 1e5, 1e4"}
 PATH = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
 
 

@@ -46,6 +46,17 @@ def gambit_game(*tables, labels=(ROWS, COLUMNS), is_tree=False):
     return SimpleNamespace(is_tree=is_tree, players=players, to_arrays=lambda: arrays)
 
 
+def gambit_17_game(*tables):
+    """Its players and strategies are plain names."""
+    strategies, old = {"first": ROWS, "second": COLUMNS}, gambit_game(*tables)
+    return SimpleNamespace(
+        players=list(strategies),
+        get_strategies=strategies.get,
+        to_arrays=old.to_arrays,
+        to_nfg=None,
+    )
+
+
 def data_frame(row, _):
     return pandas.DataFrame(row, index=ROWS, columns=COLUMNS)
 
@@ -58,7 +69,7 @@ def play(game):
     return fictplay.simulate(game, 200, init=(0, 1))
 
 
-LABELLED_PEERS = [open_spiel_game, open_spiel_tensor_game, gambit_game]
+LABELLED_PEERS = [open_spiel_game, open_spiel_tensor_game, gambit_game, gambit_17_game]
 peers = pytest.mark.parametrize("make", [nashpy_game, quantecon_game, *LABELLED_PEERS])
 entry_points = pytest.mark.parametrize("call", [play, fictplay.solve])
 

@@ -146,7 +146,8 @@ def test_a_new_pickle_names_only_public_modules(name, objects):
 
 def test_every_public_class_has_a_pickle_above(objects):
     members = (member for module in release.MODULES for member in release.public(module).values())
-    assert {*filter(inspect.isclass, members)} <= {*map(type, objects.values()), fictplay.GameTree}
+    later = (fictplay.GameTree, fictplay.GrowthPerDecade)
+    assert {*filter(inspect.isclass, members)} <= {*map(type, objects.values()), *later}
 
 
 def test_pickled_functions_are_todays(objects):

@@ -11,6 +11,7 @@ import pytest
 import fictplay
 from fictplay import Game, games, load, simulate
 from reference import KEEP_ALL, assert_identical
+from release import RELEASED_KEEP
 
 STACK = np.stack([games.rock_paper_scissors(5, scale=2 / 3), games.random_uniform(5, rng=0) + 3])
 VARIANTS = [
@@ -81,7 +82,7 @@ def test_version_1_files_open_and_resume(name, options):
     game = Game([[0, -1, 2], [1, 0, -0.1]], row_labels=["up", "down"])
     old = load(Path(__file__).parent / "data" / f"result_v1_{name}.npz")
     assert (old.rounds, old.seed, old.row_labels) == (21, 2**100, ("up", "down"))
-    expected = simulate(game, 60, runs=range(3, 5), keep=KEEP_ALL, rng=2**100, **options)
+    expected = simulate(game, 60, runs=range(3, 5), keep=RELEASED_KEEP, rng=2**100, **options)
     assert_identical(old.resume(39), expected)
 
 

@@ -13,7 +13,7 @@ import fictplay
 from fictplay import GameTree, duality_gap, find_cycle, games, load, simulate, sweep
 from reference import TRACES, assert_identical, best_plan, play, rational
 
-KEEP = ("duals", "players", "peak", "strategies")
+KEEP = ("duals", "players", "peak", "strategies", "iterates")
 NAMES = [name for name in TRACES if "actions" not in name]
 RULES = [("fp", None), ("ofp", None), ("afp", None), ("ofp", Fraction(2, 3)), ("ofp", 3)]
 TRAJECTORIES = json.loads((Path(__file__).parent / "data/tree_trajectories.json").read_text())

@@ -77,14 +77,28 @@ fn check_every_kernel(twist: Twist, seed: u64) -> Coverage {
             check(&mut dice, [size, size - 1], [1, 9], big, 300, true);
         }
     }
-    for big in [1, 1000, 1 << 33, 1 << 70] {
-        check(&mut dice, [3, 90], [1, 1], big, 3000, false);
+    for big in [1, 1000, 1 << 33, 1 << 70].repeat(2) {
+        let mut cases = dice.cases(&[vec![vec![Rational::ZERO; 90]; 3]], 1, false);
+        cases[0].payoffs = dice.payoffs([3, 90], big);
+        let mut cases = twisted(cases, twist, &mut dice, (1, big));
+        // Most columns are so poor that they are soon left out.
+        let Case {
+            payoffs,
+            col_payoffs,
+            ..
+        } = &mut cases[0];
+        let (rows, poor) = col_payoffs
+            .as_mut()
+            .map_or((payoffs, big), |own| (own, -big));
+        rows.iter_mut()
+            .for_each(|row| row[4..].fill(Rational::from(2 * poor)));
+        coverage.check(&cases, 1, 3000, big);
     }
     coverage.assert_took(Path::Step, &EVERY_WIDTH);
     coverage.assert_took(Path::Blend, &[16, 32, 64]);
     coverage.assert_took(Path::LookUp, &[32, 64]);
     coverage.assert_took(Path::Wide, &[128]);
-    coverage.assert_took(Path::Window, &[64]);
+    coverage.assert_took(Path::Window, &[64, 128]);
     coverage
 }
 

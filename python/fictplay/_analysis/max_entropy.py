@@ -1,11 +1,11 @@
 """Each player's optimal strategy of highest entropy."""
 
 import time
-import warnings
 from typing import Any
 
 import numpy as np
 
+from fictplay._base.caller import warn
 from fictplay._base.types import Floats
 from fictplay._core import most_even as _most_even
 from fictplay._game.held import for_core
@@ -41,8 +41,7 @@ def most_even(
         is_late = seconds is not None and time.perf_counter() - began >= seconds
         cause = "time ran out; raise max_seconds" if is_late else "rounding stopped it; raise tol"
         where = f" of {failures:,} of the {len(gap):,} games" if games else ""
-        warnings.warn(
+        warn(
             f"solve found an equilibrium{where}, but not the one of highest entropy: {cause}",
             RuntimeWarning,
-            stacklevel=3,
         )

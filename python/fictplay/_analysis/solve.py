@@ -2,7 +2,6 @@
 
 import math
 import time
-import warnings
 from collections.abc import Sequence
 from typing import Any
 
@@ -12,6 +11,7 @@ from fictplay._analysis.by_play import solve_by_play
 from fictplay._analysis.max_entropy import most_even
 from fictplay._analysis.solution import Solution
 from fictplay._analysis.warm_start import normalised, read_start
+from fictplay._base.caller import warn
 from fictplay._base.hints import hinting
 from fictplay._base.options import choice, real_number, thread_count, whole_number
 from fictplay._base.pieces import pieces
@@ -235,6 +235,4 @@ def _warn_unconverged(
         fix = 'Raise tol, allow more with max_rounds or max_seconds, or use method="auto"'
     else:
         fix = "Raise tol, or allow more with max_rounds or max_seconds"
-    warnings.warn(
-        f"solve did not converge{what}, and tol is {tol:g}. {fix}", RuntimeWarning, stacklevel=3
-    )
+    warn(f"solve did not converge{what}, and tol is {tol:g}. {fix}", RuntimeWarning)

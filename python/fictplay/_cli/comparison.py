@@ -1,5 +1,6 @@
 """Several algorithms' results, side by side."""
 
+import re
 from collections.abc import Iterator, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
@@ -14,7 +15,7 @@ def comparison_lines(results: Sequence[Result]) -> Iterator[str]:
     heading = title(first).removeprefix(names[0])
     columns = list(map(_figures, results))
     if len({result.rounds for result in results}) > 1:
-        heading = heading.replace(f", {first.rounds:,} rounds", "")
+        heading = re.sub(r", [\d,]+ rounds?", "", heading)
         columns = [{"rounds": f"{r.rounds:,}"} | c for r, c in zip(results, columns, strict=True)]
     yield for_console(f"{len(results)} algorithm{'s' * (len(results) > 1)}{heading}")
     rows = [["", *map(for_console, names)]]

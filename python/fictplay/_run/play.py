@@ -60,7 +60,9 @@ class Simulation:
             del self._fields["energy"]
         # One block for both takes fewer page faults, which cost as much as a small game's play.
         sums = [name for name in ("regret", "energy") if name in self._fields]
-        self._traces = dict(zip(sums, np.empty((len(sums), self._jobs, len(self._times))), strict=True))
+        self._traces = dict(
+            zip(sums, np.empty((len(sums), self._jobs, len(self._times))), strict=True)
+        )
         self._traces |= {
             name: np.empty((self._jobs, len(self._times) * field.size), field.dtype)
             for name, field in self._fields.items()

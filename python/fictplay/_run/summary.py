@@ -47,7 +47,7 @@ def title(result: ResultData) -> str:
     if isinstance(result._game.matrix, GameTree):
         played = f"a tree of {m:,}×{n:,} sequences"
     return (
-        f"{result.settings.name} on {played}, {result.rounds:,} rounds, "
+        f"{result.settings.name} on {played}, {result.rounds:,} round{'s' * (result.rounds != 1)}, "
         f"{runs:,} run{'s' * (runs != 1)}"
     )
 

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fictplay import games
+from fictplay._base.hints import hinting
 from fictplay._base.options import choice
 from fictplay._base.types import Floats, Seed
 from fictplay._run.simulate import simulate
@@ -39,6 +40,7 @@ def _recompute(published: dict[str, str], seed: int) -> Cell:
     return Cell(game, n, algorithm, *map(float, (*ours, published["mean"], published["sd"])))
 
 
+@hinting
 def table(tiebreak: str = "lexicographic", *, rng: Seed = None) -> Table:
     """Recompute one of the paper's regret tables, beside the published figures.
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any
 
 from fictplay import games, plot
 from fictplay._base.extras import require
+from fictplay._base.hints import hinting
 from fictplay._base.options import whole_number
 from fictplay._base.types import Floats, Seed
 from fictplay._run.simulate import simulate
@@ -44,6 +45,7 @@ def _compare(
         plot.regret(results, ax=ax).set(title=title, xlim=(0, ROUNDS))
 
 
+@hinting
 def figure(number: int = 1, *, rng: Seed = None) -> "Figure":
     """Redraw one of the paper's figures, as a new pyplot figure.
 

@@ -17,7 +17,7 @@ _ROUNDING = 0.05
 _GAME_NAMES = {"identity": "Identity", "rps": "RPS", "random": "Random"}
 _HEADER = ("Game", "n", "FP", "paper", "OFP", "paper")
 _WIDTH = 78
-_NO_TIES = " Random starts leave no ties, so one seed gives us the same figures as in Table 2."
+_NO_TIES = " Random starts leave no ties, so ours differ from Table 2 only if the seed does."
 
 
 class Cell(NamedTuple):

@@ -1,12 +1,13 @@
 """Regret, energy and duality gap against the round."""
 
 import math
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, TypeAlias
 
 import numpy as np
 
 from fictplay._base.extras import require
 from fictplay._base.hints import hinting
+from fictplay._base.options import choice
 from fictplay._base.types import Floats, Integers
 from fictplay._spec.settings import counted_rounds
 from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
@@ -15,6 +16,8 @@ from fictplay.plot._thinning import band, envelope, extremes, oscillates
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+Log: TypeAlias = bool | Literal["x"]
 
 _TITLES = {"regret": "Regret", "energy": "Energy", "gap": "Duality gap"}
 _GUIDES = {0.5: ("∝ √T", ":"), -0.5: ("∝ 1/√T", ":"), -1.0: ("∝ 1/T", "--")}
@@ -29,7 +32,7 @@ _ROUNDING = 1e-9
 def regret(
     results: ResultsOrTables,
     *,
-    log: bool = False,
+    log: Log = False,
     guide: bool = True,
     game: Any = None,
     color: Any = None,
@@ -47,7 +50,8 @@ def regret(
         table has a curve for each game and variant.
     log
         Use log axes. Round 0 and values of 0 are then left out. If any value is negative, the
-        scale is logarithmic on both sides of 0.
+        scale is logarithmic on both sides of 0. With "x", only the rounds are on a log axis, where
+        logarithmic growth is a straight line.
     guide
         On log axes, draw a line of slope √T.
     game
@@ -65,7 +69,7 @@ def regret(
 def energy(
     results: ResultsOrTables,
     *,
-    log: bool = False,
+    log: Log = False,
     guide: bool = True,
     game: Any = None,
     color: Any = None,
@@ -80,7 +84,7 @@ def energy(
 def gap(
     results: ResultsOrTables,
     *,
-    log: bool = True,
+    log: Log = True,
     guide: bool = True,
     game: Any = None,
     color: Any = None,
@@ -97,16 +101,17 @@ def gap(
 def _draw(
     results: Any,
     trace: str,
-    log: bool,
+    log: Log,
     guide: bool,
     game: Any,
     color: Any,
     label: Label,
     ax: "Axes | None",
 ) -> "Axes":
-    log, guide = flag("log", log), flag("guide", guide)
+    is_semilog = isinstance(log, str) and bool(choice("log", log, ("x",), "True or False"))
+    log, guide = not is_semilog and flag("log", log), flag("guide", guide)
     items = read_series(results, game, color, label, trace=trace)
-    traces = [_runs(series, trace, log) for series in items]
+    traces = [_runs(series, trace, log or is_semilog) for series in items]
     ax = axes(ax)
     is_signed = ax.get_yscale() == "symlog" or ax.dataLim.y0 < 0
     is_signed |= any(_needs_zero(runs) for _, runs in traces)
@@ -121,6 +126,9 @@ def _draw(
         _use_log_axes(ax, is_signed)
         if guide:
             _draw_guides(ax, (-0.5, -1.0) if trace == "gap" else (0.5,))
+    elif is_semilog:
+        ax.update_datalim([(1, 0)], updatex=False)
+        ax.set_xscale("log")
     elif ax.get_xscale() == "linear":
         # Without 0 in view, a bounded oscillation would fill the axes.
         ax.update_datalim([(0, 0)], updatex=False)
@@ -169,6 +177,8 @@ def _draw_curve(
     if oscillates(mean) or (len(runs) > 1 and (oscillates(runs[0]) or oscillates(high))):
         x, y, low, high = envelope(t, mean, low, high)
         shown = y > 0 if drop_zeros else slice(None)
+        # The band leaves the zeros out, and they must not pull the line out of it.
+        y = np.fmax(y, low) if drop_zeros else y
         x, y, spread = x[shown], y[shown], (x[shown], low[shown], high[shown])
     else:
         # A zero would hide the trough beside it from the thinning, and break the line.

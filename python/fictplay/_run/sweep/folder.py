@@ -1,4 +1,4 @@
-"""The folder that holds a sweep's finished shards. docs/sweeps.md describes its format."""
+"""The folder that holds a sweep's finished shards. docs/formats.md describes its format."""
 
 import contextlib
 import io
