@@ -120,24 +120,31 @@ fn general_sum_games() {
 #[test]
 fn an_action_that_is_only_guessed_spoils_a_period() {
     let (mut dice, mut coverage) = (Dice::new(14), Coverage::default());
-    for size in [2, 3, 4, 5].repeat(3) {
-        let big = dice.pick(&[1, 1, 13, 61]);
-        let row = |i| Vec::from_iter((0..size).map(|j| Rational::from(big * i128::from(i == j))));
-        let mut payoffs = Vec::from_iter((0..size).map(row));
-        // It nearly matches the others' mean, so it leads at times, and falls behind only slowly.
-        payoffs.push(vec![Rational::from((big - 1) / size); size as usize]);
-        let mut cases = dice.cases(&[payoffs], 3, false);
-        let optimism = dice.pick(&[[1, 1], [1, 1], [2, 1]]).map(Rational::from);
-        for case in &mut cases {
-            (case.alternating, case.anticipates, case.optimism) = (false, true, optimism);
-            let mut duals = case
-                .starts
-                .clone()
-                .map(|side| vec![Rational::ZERO; side.len()]);
-            duals[0][size as usize] = Rational::from(dice.pick(&[0, 1, 2]) * big);
-            case.dual_init = Some(duals);
-        }
-        coverage.check(&cases, 3, 12_000, big);
+    // In all but the last, plays repeat for hundreds of rounds, until such an action falls behind.
+    for (payoffs, optimism) in [
+        ([[-1, -900, 900], [901, 1200, 600], [-900, 1499, -1501]], 5),
+        (
+            [[1199, -900, -900], [1500, 1200, 900], [-900, 301, 1500]],
+            5,
+        ),
+        (
+            [[-900, -1199, 900], [-300, 901, 1200], [0, -1199, -1500]],
+            20,
+        ),
+        ([[0, -1, 1], [1, 0, -1], [-1, 1, 0]], 1),
+    ] {
+        let payoffs = payoffs.map(|row| row.map(Rational::from).to_vec()).to_vec();
+        let pure = |action: usize| Vec::from_iter((0..3).map(|k| i128::from(k == action).into()));
+        let case = Case {
+            alternating: false,
+            anticipates: true,
+            optimism: [optimism.into(); 2],
+            tiebreak: Tiebreak::Lexicographic,
+            starts: [pure(0), pure(1)],
+            dual_init: None,
+            ..dice.cases(&[payoffs], 1, false).remove(0)
+        };
+        coverage.check(&[case], 1, 30_000, 1000);
     }
     coverage.assert_took(Path::Cycle, &[16]);
 }
