@@ -58,16 +58,15 @@ class Simulation:
         if simultaneous and is_zero_sum and len(self._times) == settings.rounds + 1:
             # Energy is then regret one round later, which `Result` works out on request.
             del self._fields["energy"]
-        # One block for both takes fewer page faults, which cost as much as a small game's play.
-        sums = [name for name in ("regret", "energy") if name in self._fields]
-        self._traces = dict(
-            zip(sums, np.empty((len(sums), self._jobs, len(self._times))), strict=True)
-        )
-        self._traces |= {
-            name: np.empty((self._jobs, len(self._times) * field.size), field.dtype)
-            for name, field in self._fields.items()
-            if name not in sums
-        }
+        self._traces = {}
+        if "energy" in self._fields:
+            # One block takes fewer page faults, which cost as much as a small game's play.
+            both = np.empty((2, self._jobs, len(self._times)))
+            self._traces = {"regret": both[0], "energy": both[1]}
+        for name, field in self._fields.items():
+            if name not in self._traces:
+                shape = self._jobs, len(self._times) * field.size
+                self._traces[name] = np.empty(shape, field.dtype)
         if earlier is not None:
             self._copy_traces(earlier)
 

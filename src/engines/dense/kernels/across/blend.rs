@@ -12,7 +12,7 @@ use crate::engines::dense::{
     ALPHA_0, ALPHA_1, ALPHA_OTHER, ANTICIPATED, CHUNK, GUESS, Rules, Run, UNEQUAL, score, update,
     with_alpha,
 };
-use crate::simd::{Aligned, Lane, Routine, Vector, vectorise};
+use crate::simd::{Aligned, InstructionSet, Lane, Routine, Vector, vectorise};
 use crate::space::dense::AnyTables;
 
 /// Blending costs the square of the size.
@@ -77,13 +77,11 @@ impl<K: Lane> Payoffs<K> {
 
     /// Returns a bit for each run that drew among tied actions.
     pub fn play(&mut self, lanes: &mut Lanes<K>, run: &Run, rounds: Range<u64>, logs: bool) -> u32 {
-        vectorise!(lanes.simd, K, {
-            for (draws, later) in [(&mut self.draws, 0), (&mut self.guess_draws, GUESS)] {
-                for (draw, &key) in draws.iter_mut().zip(&self.tie_keys) {
-                    *draw = K::narrow(tie_choice(key, 0, rounds.start + later, DRAWS) as i128);
-                }
+        for (draws, later) in [(&mut self.draws, 0), (&mut self.guess_draws, GUESS)] {
+            if !draws.is_empty() {
+                draw_all(draws, &self.tie_keys, rounds.start + later, lanes.simd);
             }
-        });
+        }
         let (size, job) = (lanes.size, (&*self, lanes, run.rules, rounds, logs));
         match size {
             2 => play_sized::<K, 2>(job),
@@ -91,6 +89,15 @@ impl<K: Lane> Payoffs<K> {
             _ => play_sized::<K, MAX_SIZE>(job),
         }
     }
+}
+
+#[inline(never)]
+fn draw_all<K: Lane>(draws: &mut [K], keys: &[u64], round: u64, simd: InstructionSet) {
+    vectorise!(simd, K, {
+        for (draw, &key) in draws.iter_mut().zip(keys) {
+            *draw = K::narrow(tie_choice(key, 0, round, DRAWS) as i128);
+        }
+    });
 }
 
 type Job<'a, K> = (&'a Payoffs<K>, &'a mut Lanes<K>, Rules, Range<u64>, bool);

@@ -25,13 +25,8 @@ pub fn play(group: &mut Group, tables: &[&Tables<i128>], end: u64) -> Result<()>
     let bounds = tables.iter().map(|tables| tables.bounds);
     let longest = group.longest_block::<i128>(tables[0].size(0) + tables[0].size(1), bounds);
     let longest = (tables.iter().map(|tables| tables.limbs().block)).fold(longest, u64::min);
-    let width = tables[0]
-        .feedback
-        .iter()
-        .map(|table| table.row(0).len())
-        .fold(0, usize::max);
-    let needs_zeros = group.runs[0].rules.kind() > ALPHA_OTHER;
-    let zeros = vec![SplitGroup::default(); usize::from(needs_zeros) * width / GROUP];
+    let width = tables[0].size(0).max(tables[0].size(1));
+    let zeros = vec![SplitGroup::default(); width.div_ceil(GROUP)];
     while group.round() < end {
         play_block(group, (tables, &zeros), longest.min(end - group.round()))?;
     }
@@ -49,36 +44,28 @@ fn play_block<'t>(
     let can_tie = group.runs.iter().any(Run::can_tie);
     let follows = |set| group.runs[0].follows(set, group.is_logging());
     let kinds = 1 + usize::from(follows(2) || follows(3));
-    let mut plays = Vec::from_iter(group.runs.iter().zip(tables).map(Plays::new));
+    let mut plays = Vec::from_iter(
+        group
+            .runs
+            .iter()
+            .zip(tables)
+            .map(|pair| Plays::new(pair, zeros)),
+    );
     // Every run's dual vectors, then maybe every run's totals for regret.
     let (mut pairs, mut bases) = (Vec::new(), vec![[Base::default(); KEY_SETS]; count]);
     for (kind, index) in (0..kinds * count).map(|at| (at / count, at % count)) {
         pairs.push(plays[index].load(&group.runs[index], kind, rounds, &mut bases[index]));
     }
-    let (alphas, kind) = (
-        rules.alphas(),
-        if rules.anticipates {
-            ALPHA_0
-        } else {
-            rules.kind()
-        },
-    );
-    let rows = |plays: &mut Plays<'t>, side: usize, opposing: usize| -> Result<_> {
-        let [feedback, bonus] = plays.feedback(side, opposing)?;
-        Ok([
-            feedback,
-            if alphas[side] == ALPHA_0 {
-                zeros
-            } else {
-                bonus
-            },
-        ])
+    let kind = if rules.anticipates {
+        ALPHA_0
+    } else {
+        rules.kind()
     };
     let advance = |pairs: &mut [Pair<'t>], plays: &mut [Plays<'t>], leaders: bool| -> Result<()> {
         for (pairs, alpha) in pairs.chunks_mut(count).zip([kind, ALPHA_0]) {
             for (pair, plays) in pairs.iter_mut().zip(&mut *plays) {
                 let [row, column] = plays.latest;
-                pair.rows = [rows(plays, 0, column)?, rows(plays, 1, row)?];
+                pair.rows = [plays.feedback(0, column)?, plays.feedback(1, row)?];
             }
             round::play((pairs, can_tie), alpha, leaders, simd);
         }
@@ -94,29 +81,39 @@ fn play_block<'t>(
         let chunk = first_round..(first + rounds).min(first_round + CHUNK as u64);
         let (wanted, mut had_ties) = (group.wanted(chunk.clone()), 0);
         for (round, entries) in chunk.clone().zip(cells.chunks_exact_mut(count)) {
-            let mut choose = |pair: &Pair, index: usize, side: usize, round: u64| -> Result<i64> {
-                let scores = Scores {
-                    run: &group.runs[index],
-                    actions: &tables[index].actions[side],
-                    keys: &pair.scores[side],
-                    side,
-                    round,
+            let mut break_tie =
+                |pair: &Pair, index: usize, side: usize, round: u64| -> Result<i64> {
+                    let scores = Scores {
+                        run: &group.runs[index],
+                        actions: &tables[index].actions[side],
+                        keys: &pair.scores[side],
+                        side,
+                        round,
+                    };
+                    if vectorise!(simd, i64, scores.is_tied(pair.best(side))) {
+                        had_ties |= 1 << index;
+                        return scores.choose(pair.best(side), &mut tied, group.worker);
+                    }
+                    Ok(pair.best(side))
                 };
-                if can_tie && vectorise!(simd, i64, scores.is_tied(pair.best(side))) {
-                    had_ties |= 1 << index;
-                    return scores.choose(pair.best(side), &mut tied, group.worker);
-                }
-                Ok(pair.best(side))
-            };
+            // As a closure, this would be called in every round.
+            macro_rules! choose {
+                ($pair:expr, $index:expr, $side:expr, $round:expr) => {
+                    match can_tie {
+                        true => break_tie($pair, $index, $side, $round)?,
+                        false => $pair.best($side),
+                    }
+                };
+            }
             if rules.anticipates {
                 for (index, (plays, pair)) in plays.iter_mut().zip(&mut pairs).enumerate() {
                     let guesses = [
-                        choose(pair, index, 0, round + GUESS)?,
-                        choose(pair, index, 1, round + GUESS)?,
+                        choose!(pair, index, 0, round + GUESS),
+                        choose!(pair, index, 1, round + GUESS),
                     ];
                     for side in 0..2 {
                         let guess = plays.place(1 - side, guesses[1 - side]);
-                        pair.rows[side] = [zeros, rows(plays, side, guess)?[1]];
+                        pair.rows[side] = [zeros, plays.feedback(side, guess)?[1]];
                     }
                 }
                 round::play((&mut pairs[..count], can_tie), ALPHA_OTHER, false, simd);
@@ -124,7 +121,7 @@ fn play_block<'t>(
             for (index, (plays, pair)) in plays.iter_mut().zip(&pairs).enumerate() {
                 for side in 0..2 {
                     let best = match rules.clock.moves(side, round) {
-                        true => Some(choose(pair, index, side, round)?),
+                        true => Some(choose!(pair, index, side, round)),
                         false => None,
                     };
                     entries[index][KEY_SETS + side] = plays.take(side, best);
@@ -164,6 +161,8 @@ fn play_block<'t>(
 struct Plays<'t> {
     tables: &'t Tables<i128>,
     limbs: &'t Limbs,
+    /// Zeros, for a side without optimism.
+    no_bonus: [Option<&'t [SplitGroup]>; 2],
     /// By rank.
     places: [Vec<u32>; 2],
     /// By place.
@@ -176,12 +175,16 @@ struct Plays<'t> {
 }
 
 impl<'t> Plays<'t> {
-    fn new((run, &tables): (&Run, &&'t Tables<i128>)) -> Self {
+    fn new((run, &tables): (&Run, &&'t Tables<i128>), zeros: &'t [SplitGroup]) -> Self {
         let places = [0, 1].map(|side| run.places(side, &tables.actions[side]));
         let last = |side: usize| run.last_play(side, &tables.actions[side]);
         let ranks = [0, 1].map(|side| run.play_offsets[side].rank[last(side)] as usize);
         Self {
             limbs: tables.limbs(),
+            no_bonus: run
+                .rules
+                .alphas()
+                .map(|alpha| (alpha == ALPHA_0).then_some(zeros)),
             rows: [1, 0].map(|side| vec![[&[][..]; 2]; tables.size(side)]),
             counts: [0, 1].map(|side| vec![0; tables.size(side)]),
             latest: [0, 1].map(|side| places[side][ranks[side]] as usize),
@@ -230,15 +233,22 @@ impl<'t> Plays<'t> {
         self.ranks[side] as i128
     }
 
-    /// And its bonus, unless α is 0.
+    /// And its bonus.
     #[inline(always)]
     fn feedback(&mut self, side: usize, opposing: usize) -> Result<[&'t [SplitGroup]; 2]> {
-        let (rows, table) = (&mut self.rows[side][opposing], &self.tables.feedback[side]);
-        if rows[0].is_empty() {
-            let both = (self.limbs).row(side, opposing, table.row_and_bonus(opposing))?;
-            let groups = table.row(opposing).len() / GROUP;
-            *rows = [&both[..groups], &both[both.len() - groups..]];
+        if self.rows[side][opposing][0].is_empty() {
+            self.split(side, opposing)?;
         }
-        Ok(*rows)
+        Ok(self.rows[side][opposing])
+    }
+
+    #[cold]
+    fn split(&mut self, side: usize, opposing: usize) -> Result<()> {
+        let table = &self.tables.feedback[side];
+        let both = (self.limbs).row(side, opposing, table.row_and_bonus(opposing))?;
+        let groups = table.row(opposing).len() / GROUP;
+        let bonus = self.no_bonus[side].unwrap_or(&both[both.len() - groups..]);
+        self.rows[side][opposing] = [&both[..groups], bonus];
+        Ok(())
     }
 }
