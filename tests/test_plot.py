@@ -146,6 +146,20 @@ def test_guides_can_be_turned_off(name):
     assert legend(ax) == ["OFP", "FP"]
 
 
+def test_only_the_rounds_may_be_on_a_log_axis():
+    ax = plot.regret(run(), log="x")
+    assert (ax.get_xscale(), ax.get_yscale(), legend(ax)) == ("log", "linear", ["OFP"])
+    assert line(ax, "OFP").get_xdata()[0] == 1 and ax.get_ylim()[0] <= 0
+    with pytest.raises(ValueError, match="log must be one of 'x', or True or False"):
+        plot.regret(run(), log="y")
+
+
+def test_zeros_do_not_pull_the_line_out_of_its_band():
+    result = run([[1, 0, -1], [-1, 0, 1]], 10**4, init=(0, 2))
+    assert set(result.regret[0]) == {0, 2}
+    assert line(plot.regret(result, log=True), "OFP").get_ydata().min() > 1.9
+
+
 def test_each_guide_of_the_gap_follows_its_curve():
     ax = plot.gap([run(rounds=10**4, algorithm=name) for name in ("fp", "ofp")])
     for curve, guide in (("FP", "∝ 1/√T"), ("OFP", "∝ 1/T")):

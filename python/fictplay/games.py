@@ -108,7 +108,7 @@ def blotto(soldiers: int, fields: int) -> Floats:
 
 
 def shapley() -> Game:
-    """Shapley's general-sum game, in which FP's averages circle for ever.
+    """Shapley's general-sum game, in which FP's averages can circle for ever.
 
     Row earns 1 if column's action is the next after its own, and column if row's is. The only
     equilibrium is uniform.

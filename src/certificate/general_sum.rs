@@ -2,7 +2,7 @@
 
 use super::sums::{ABREAST, Ratio, Sum, Sums};
 use crate::base::{Host, Pace, Result, Threads, memory};
-use crate::numbers::{exponent, magnitude};
+use crate::numbers::{all_pieces, exponent, magnitude};
 use crate::simd::{InstructionSet, vectorise};
 
 /// Writes the gap of each job, rounded up. Each of `games` has as many jobs, and is the row
@@ -18,13 +18,22 @@ pub fn gaps<'a>(
         out.len() / games.len(),
         (1usize << 20).div_ceil(games[0].len() + 1000),
     );
+    let mut scales = memory::with_capacity(games.len())?;
+    for game in games {
+        let mut largest = 0.0;
+        all_pieces(game, threads.host, |piece| {
+            largest = magnitude(piece).max(largest);
+            true
+        })?;
+        // Away from both underflow and overflow.
+        scales.push(2f64.powi(-exponent(largest).clamp(-1000, 0) - 2));
+    }
     threads.for_each(
         out.chunks_mut(per_task).enumerate(),
         |(task, out), worker| {
             for (number, out) in (task * per_task..).zip(out) {
                 let (game, pair) = (games[number / runs], strategies(number));
-                // Away from both underflow and overflow.
-                let scale = 2f64.powi(-exponent(magnitude(game)).clamp(-1000, 0) - 2);
+                let scale = scales[number / runs];
                 let mut gain = |side| gain(game, side, pair, (scale, simd), worker);
                 *out = [
                     f64::NAN,
