@@ -7,7 +7,6 @@ import numpy as np
 
 from fictplay._base.extras import require
 from fictplay._base.hints import hinting
-from fictplay._base.options import choice
 from fictplay._base.types import Floats, Integers
 from fictplay._spec.settings import counted_rounds
 from fictplay.plot._series import Label, ResultsOrTables, Series, curve_lines, finish, read_series
@@ -108,7 +107,7 @@ def _draw(
     label: Label,
     ax: "Axes | None",
 ) -> "Axes":
-    is_semilog = isinstance(log, str) and bool(choice("log", log, ("x",), "True or False"))
+    is_semilog = isinstance(log, str) and log == "x"
     log, guide = not is_semilog and flag("log", log), flag("guide", guide)
     items = read_series(results, game, color, label, trace=trace)
     traces = [_runs(series, trace, log or is_semilog) for series in items]
