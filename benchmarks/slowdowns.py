@@ -73,8 +73,9 @@ def dynamics_table() -> str:
         payoffs = uniform(size, size) + 2 * np.eye(size) * (size < 10)
         general = fictplay.Game(payoffs, col_payoffs=-payoffs)
         for record, rounds in (("all", 10**4), ("final", 10**5)):
-            options = {"rounds": rounds, "runs": runs, "record": record, "rng": 0}
-            play = functools.partial(fictplay.simulate, **options, progress=False)
+            play = functools.partial(
+                fictplay.simulate, rounds=rounds, runs=runs, record=record, rng=0, progress=False
+            )
             plain = functools.partial(play, payoffs)
             others = [
                 functools.partial(plain, optimism=(1, 0)),

@@ -108,7 +108,7 @@ def _draw(
     ax: "Axes | None",
 ) -> "Axes":
     is_semilog = isinstance(log, str) and log == "x"
-    log, guide = not is_semilog and flag("log", log), flag("guide", guide)
+    log, guide = flag("log", False if is_semilog else log), flag("guide", guide)
     items = read_series(results, game, color, label, trace=trace)
     traces = [_runs(series, trace, log or is_semilog) for series in items]
     ax = axes(ax)
