@@ -125,7 +125,10 @@ def test_a_pickle_equals_the_same_object_made_today(name, objects):
     old, new = plain(unpickle(name)), plain(objects[name])
     if name == "Result":
         assert_is_stored(unpickle(name), "afp")
-        old[1].update({field: new[1][field] for field in CERTIFICATE})
+        # The gap's trace ends in the certificate, which is now wider.
+        then, now = unpickle(name), objects[name]
+        np.testing.assert_array_equal(then.gap_trace, np.c_[now.gap_trace[:, :-1], then.gap])
+        old[1].update({field: new[1][field] for field in (*CERTIFICATE, "gap_trace")})
     if name == "Solution":
         # The release had no ratings, and reached the same equilibrium by another path.
         for field in ("row_strategy", "col_strategy", "value", "gap"):
