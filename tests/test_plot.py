@@ -158,6 +158,13 @@ def test_zeros_do_not_pull_the_line_out_of_its_band():
     assert line(plot.regret(result, log=True), "OFP").get_ydata().min() > 1.9
 
 
+def test_a_gap_that_is_only_rounding_does_not_stretch_the_axis():
+    game = Game([[3, 0], [0, 2]], col_payoffs=[[2, 0], [0, 3]])
+    result = run(game, algorithm="fp", init=(0, 1))
+    assert 0 < result.gap_trace.min() < 1e-15
+    assert plot.gap(result).get_ylim()[0] > 1e-3
+
+
 def test_each_guide_of_the_gap_follows_its_curve():
     ax = plot.gap([run(rounds=10**4, algorithm=name) for name in ("fp", "ofp")])
     for curve, guide in (("FP", "∝ 1/√T"), ("OFP", "∝ 1/T")):

@@ -110,6 +110,7 @@ def test_a_start_may_be_a_label_or_count_from_the_end():
         == fictplay.find_cycle(RPS, init=(1, 0))[:3]
     )
     assert fictplay.solve(RPS, init=("rock", -1)).converged
+    assert fictplay.Learner(3, init=-1).act() == 2
     odd = Game(np.eye(3), row_labels=["uniform", "Random", "7"])
     np.testing.assert_array_equal(simulate(odd, 0, init=("uniform", 0)).row_init, [[1 / 3] * 3])
     assert simulate(odd, 0, init=("Random", 0)).row_init.max() < 1
@@ -137,6 +138,7 @@ def test_a_start_may_be_a_label_or_count_from_the_end():
         (lambda: simulate(RPS, 5, alpha=1), TypeError, "Did you mean 'optimism'"),
         (lambda: simulate(RPS, iterations=5), TypeError, "Did you mean 'rounds'"),
         (lambda: simulate(RPS, 5, tie_break="random"), TypeError, "Did you mean 'tiebreak'"),
+        (lambda: simulate(RPS, 5, col_payoffs=RPS), TypeError, r"Game\(A, col_payoffs=B\)"),
         (lambda: simulate(RPS, 5, colour=0), TypeError, "It takes payoffs, rounds"),
         (lambda: sweep(RPS, 5, alphas=[1]), TypeError, "Did you mean 'optimism'"),
         (lambda: fictplay.find_cycle(RPS, alpha=1), TypeError, "Did you mean 'optimism'"),

@@ -51,6 +51,8 @@ def hinting(function: Callable[Arguments, Returned]) -> Callable[Arguments, Retu
                 raise
         meant = closest(unknown, known)
         hint = f"Did you mean {meant!r}?" if meant else f"It takes {', '.join(known)}"
+        if unknown in ("col_payoffs", "general_sum"):
+            hint = "A general-sum game is given as Game(A, col_payoffs=B)"
         name = function.__qualname__.removesuffix(".__init__")
         raise TypeError(f"{name}() got an unexpected keyword argument {unknown!r}. {hint}")
 

@@ -38,7 +38,8 @@ class Learner:
     rng
         A seed, SeedSequence or Generator for random tiebreaks.
     init
-        The action of round 0. By default `tiebreak` picks it, since every action is then tied.
+        The action of round 0, which may count from the end. By default `tiebreak` picks it, since
+        every action is then tied.
     player
         0 for row or 1 for column. It is passed to a tiebreak function, and gives two learners
         with one seed independent random tiebreaks. It does not change the sign of payoffs.
@@ -68,7 +69,7 @@ class Learner:
         require_memory(_BYTES_PER_ACTION * size, f"a learner with {size:,} actions", "use fewer")
         self._optimism = _read_optimism(optimism)
         self._tiebreak = read_tiebreak(tiebreak)
-        self._init = None if init is None else whole_number("init", init, 0, size - 1)
+        self._init = None if init is None else whole_number("init", init, -size, size - 1) % size
         self._player = whole_number("player", player, 0, 1)
         self._tie_key = int(tie_keys(self._tiebreak, read_seed(rng), range(1), 1)[0])
         self.__state = self.__start(size)

@@ -155,6 +155,9 @@ def _runs(series: Series, trace: str, log: bool) -> tuple[Integers, Floats]:
         )
     if trace == "gap":
         known &= counted_rounds(series.curve.settings.get("algorithm", ""), t) > 0
+        # Rounded averages that pass an equilibrium dip to 1e-16, which would stretch a log axis.
+        beside = np.pad(np.minimum(runs[:, :-2], runs[:, 2:]), [(0, 0), (1, 1)])[:, : len(t)]
+        runs = np.where(runs < _ROUNDING * beside, 0.0, runs) if log else runs
     shown = known & (t > 0) if log else known
     if not shown.any():
         raise ValueError(f"results has no round with a {trace} to draw; simulate more rounds")
