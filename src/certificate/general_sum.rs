@@ -2,7 +2,7 @@
 
 use super::sums::{ABREAST, Ratio, Sum, Sums};
 use crate::base::{Host, Pace, Result, Threads, memory};
-use crate::numbers::{all_pieces, exponent, magnitude};
+use crate::numbers::{exponent, largest_magnitude};
 use crate::simd::{InstructionSet, vectorise};
 
 /// Writes the gap of each job, rounded up. Each of `games` has as many jobs, and is the row
@@ -20,11 +20,7 @@ pub fn gaps<'a>(
     );
     let mut scales = memory::with_capacity(games.len())?;
     for game in games {
-        let mut largest = 0.0;
-        all_pieces(game, threads.host, |piece| {
-            largest = magnitude(piece).max(largest);
-            true
-        })?;
+        let largest = largest_magnitude(game, threads.host)?;
         // Away from both underflow and overflow.
         scales.push(2f64.powi(-exponent(largest).clamp(-1000, 0) - 2));
     }

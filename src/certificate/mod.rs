@@ -13,7 +13,7 @@ pub mod tree;
 
 use crate::base::{Host, Pace, Result, Threads, memory};
 use crate::given::SparseMatrix;
-use crate::numbers::{all_pieces, exponent, magnitude, two_to};
+use crate::numbers::{all_pieces, exponent, largest_magnitude, two_to};
 use crate::simd::{InstructionSet, vectorise};
 use opponent::{DOUBT, Opponent, mass};
 pub(crate) use sums::two_sum;
@@ -48,11 +48,7 @@ pub struct Game<'a> {
 
 impl<'a> Game<'a> {
     pub fn new(payoffs: &'a [f64], simd: InstructionSet, host: &mut dyn Host) -> Result<Self> {
-        let mut largest = 0.0;
-        all_pieces(payoffs, host, |piece| {
-            largest = magnitude(piece).max(largest);
-            true
-        })?;
+        let largest = largest_magnitude(payoffs, host)?;
         let parts = if largest <= two_to(16) { 256.0 } else { 1.0 };
         let is_whole = |payoff: &f64| (payoff * parts) as i64 as f64 == payoff * parts;
         let is_literal =

@@ -9,7 +9,7 @@ use super::Certificate;
 use super::sums::{Pair, two_sum};
 use crate::base::{Host, Pace, Result, invalid, memory};
 use crate::given::{Infosets, SparseMatrix, Tree};
-use crate::numbers::{all_pieces, exponent, magnitude, two_to};
+use crate::numbers::{all_pieces, exponent, largest_magnitude, two_to};
 
 /// The share by which a plan's entry may be off: eight roundings.
 const ENTRY_DOUBT: f64 = 1.0 / two_to(50);
@@ -201,13 +201,8 @@ impl<'a> Payoffs<'a> {
                 ));
             }
         }
-        let mut largest = 0.0;
-        for values in [matrix.values(), tails] {
-            all_pieces(values, host, |piece| {
-                largest = magnitude(piece).max(largest);
-                true
-            })?;
-        }
+        let largest =
+            largest_magnitude(matrix.values(), host)?.max(largest_magnitude(tails, host)?);
         Ok(Self {
             matrix,
             tails,

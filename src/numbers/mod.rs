@@ -18,7 +18,7 @@ pub use exact::exact_reading;
 pub use fraction::Fractions;
 pub use grid::Grid;
 pub use optimism::Optimism;
-pub use pieces::{Extremes, all_at_once, all_finite, all_pieces};
+pub use pieces::{Extremes, all_at_once, all_finite, all_pieces, largest_magnitude};
 pub use units::Units;
 pub use weights::{Weights, reduce};
 

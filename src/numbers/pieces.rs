@@ -1,5 +1,6 @@
 //! Passes over a matrix in pieces, between which the host can interrupt.
 
+use super::magnitude;
 use crate::base::{Host, PIECE, Result, Threads, invalid, os_hints};
 use crate::simd::{GROUP, InstructionSet, end_of_group, vectorise};
 
@@ -22,6 +23,17 @@ pub fn all_pieces(
         }
     }
     Ok(true)
+}
+
+/// The [`magnitude`] of all the pieces.
+#[inline]
+pub fn largest_magnitude(values: &[f64], host: &mut dyn Host) -> Result<f64> {
+    let mut largest = 0.0;
+    all_pieces(values, host, |piece| {
+        largest = magnitude(piece).max(largest);
+        true
+    })?;
+    Ok(largest)
 }
 
 /// `Iterator::all` without the early exit, so that it vectorises.

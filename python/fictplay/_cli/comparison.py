@@ -2,11 +2,10 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from fictplay._base.console import for_console
 from fictplay._run.result import Result
-from fictplay._run.summary import rounded, title
+from fictplay._run.summary import title, value_interval
 
 
 def comparison_lines(results: Sequence[Result]) -> Iterator[str]:
@@ -34,7 +33,6 @@ def _figures(result: Result) -> dict[str, str]:
             continue
         spread = {"mean": values.mean(), "lowest": values.min(), "highest": values.max()}
         figures |= {f"{name}, {kind}": f"{value:.4g}" for kind, value in spread.items()}
-    if result.regret.ndim == 2 and result.value_bounds is not None:
-        figures["value, at least"] = rounded(result.value_bounds[:, 0].max(), ROUND_FLOOR)
-        figures["value, at most"] = rounded(result.value_bounds[:, 1].min(), ROUND_CEILING)
+    if bounds := value_interval(result):
+        figures["value, at least"], figures["value, at most"] = bounds
     return figures

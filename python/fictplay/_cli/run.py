@@ -20,10 +20,10 @@ from fictplay._spec.settings import (
     Optimism,
     read_algorithm,
 )
+from fictplay._spec.starts import start_hint
 
 _PASSED_ON = ("runs", "tiebreak", "record", "keep", "regularizer", "step_size", "threads")
 _STARTS = ("random", "uniform")
-_MOST_HINTED = 5000
 
 
 def _optimism(text: str) -> Optimism:
@@ -127,8 +127,7 @@ def _read_start(text: str, name: str, game: AnyGame, side: int) -> int | str:
         return name
     if re.fullmatch(r"-?\d{1,20}", name) and -size <= int(name) < size:
         return int(name)
-    by_lower = {label.lower(): label for label in (*_STARTS, *labels[:_MOST_HINTED])}
-    hint = f". Did you mean {by_lower[close]!r}?" if (close := closest(name, by_lower)) else ""
+    hint = start_hint(name, labels)
     raise ValueError(
         f"--init is {text!r}, but {name!r} is no {player} action; give "
         f"{'a label, ' * bool(labels)}a number from {-size} to {size - 1}, random or uniform{hint}"

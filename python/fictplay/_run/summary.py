@@ -19,9 +19,17 @@ def _spread(values: Floats) -> str:
     return f"mean {values.mean():.4g}, from {values.min():.4g} to {values.max():.4g}"
 
 
-def rounded(bound: float, outwards: str) -> str:
+def _rounded(bound: float, outwards: str) -> str:
     """To six digits, and still a bound."""
     return f"{float(Context(6, outwards).create_decimal(str(bound))):.6g}"
+
+
+def value_interval(result: ResultData) -> tuple[str, str] | None:
+    """What all the runs together prove of the value, if they are of one zero-sum game."""
+    if result.regret.ndim != 2 or result.value_bounds is None:
+        return None
+    low, high = result.value_bounds[:, 0].max(), result.value_bounds[:, 1].min()
+    return _rounded(low, ROUND_FLOOR), _rounded(high, ROUND_CEILING)
 
 
 def is_plan(strategy: Floats) -> bool:
@@ -57,10 +65,8 @@ def _rows(result: ResultData) -> list[tuple[str, str]]:
         ("regret", _spread(result._checkpoint.arrays["regret"])),
         ("gap", _spread(result.gap)),
     ]
-    if result.regret.ndim == 2 and result.value_bounds is not None:
-        low, high = result.value_bounds[:, 0].max(), result.value_bounds[:, 1].min()
-        between = f"between {rounded(low, ROUND_FLOOR)} and {rounded(high, ROUND_CEILING)}"
-        rows.append(("value", between))
+    if bounds := value_interval(result):
+        rows.append(("value", f"between {bounds[0]} and {bounds[1]}"))
     if result.regret.ndim == 2:
         rows += [
             ("row plays", describe_strategy(result.row_strategy.mean(0), result._game.row_labels)),

@@ -74,14 +74,15 @@ class Settings:
         else:
             usual = self.optimism == (self.algorithm in OPTIMISTIC)
             details = [] if usual else [f"α={self.optimism:g}"]
-        if self.algorithm == "anticipatory":
-            name = "Anticipatory FP"
-        elif self.regularizer is None:
-            name = self.algorithm.upper()
-        else:
-            name = self.algorithm.upper().replace("FP", "FTRL")
+        name = algorithm_name(self.algorithm, self.regularizer)
+        if self.regularizer is not None:
             details += [self.regularizer, f"η={self.step_size:g}"]
         return f"{name} ({', '.join(details)})" if details else name
+
+
+def algorithm_name(algorithm: str, regularizer: str | None) -> str:
+    name = "Anticipatory FP" if algorithm == "anticipatory" else algorithm.upper()
+    return name if regularizer is None else name.replace("FP", "FTRL")
 
 
 def counted_rounds(algorithm: str, t: Any) -> Any:

@@ -66,13 +66,17 @@ def without_labels(init: Any, game: Held, labels: Sequence[Labels]) -> tuple[Any
     return starts[0], starts[1]
 
 
-def _unknown_label(side: int, start: str, names: Labels) -> str:
+def start_hint(start: str, names: Labels) -> str:
+    """The end of an error that suggests the label or the kind of start that was meant, if any."""
     by_lower = {name.lower(): name for name in (*_KINDS, *(names or ())[:_MOST_HINTED])}
-    hint = f". Did you mean {by_lower[close]!r}?" if (close := closest(start, by_lower)) else ""
+    return f". Did you mean {by_lower[close]!r}?" if (close := closest(start, by_lower)) else ""
+
+
+def _unknown_label(side: int, start: str, names: Labels) -> str:
     labels = f"a label from {show(names)}" if names else "a label if the game had any"
     return (
         f"init[{side}] must be 'random', 'uniform', an action's index, probabilities, or {labels}, "
-        f"not {show(start)}{hint}"
+        f"not {show(start)}{start_hint(start, names)}"
     )
 
 

@@ -11,7 +11,7 @@ from fictplay._analysis.curves import Curve
 from fictplay._base.types import Floats
 from fictplay._game.forms import GeneralSum, Sparse
 from fictplay._run.result import Result
-from fictplay._spec.settings import OPTIMISTIC
+from fictplay._spec.settings import OPTIMISTIC, algorithm_name
 from fictplay._spec.starts import draw_starts
 
 _MOST_LISTED = 4
@@ -38,8 +38,7 @@ def traits(curve: Curve, game: int | None, run: int | None) -> Traits:
     settings, found = dict(curve.settings), {}
     algorithm, regularizer = settings.pop("algorithm", None), settings.pop("regularizer", None)
     if algorithm is not None:
-        name = "Anticipatory FP" if algorithm == "anticipatory" else str(algorithm).upper()
-        name = name if regularizer is None else name.replace("FP", "FTRL")
+        name = algorithm_name(str(algorithm), regularizer)
         found["algorithm"] = Trait(name, name)
     if (alpha := settings.pop("optimism", None)) is not None:
         is_usual = alpha == (algorithm in OPTIMISTIC)

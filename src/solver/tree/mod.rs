@@ -21,7 +21,7 @@ use super::request::{FINEST_TOLERANCE, Request, Solution, Source, require_memory
 use crate::base::{Error, Host, Result, invalid, memory};
 use crate::certificate::{self, Certificate};
 use crate::given::{SparseMatrix, Tree};
-use crate::numbers::{all_pieces, exponent, magnitude};
+use crate::numbers::{all_pieces, exponent, largest_magnitude};
 use crate::simd::InstructionSet;
 use extremes::Extremes;
 use layout::Layout;
@@ -142,11 +142,7 @@ impl<'a> Task<'a> {
         let bytes = 2 * Lines::BYTES_PER_ENTRY * matrix.values().len()
             + BYTES_PER_SEQUENCE * (shape[0] + shape[1]);
         require_memory(bytes, 1, shape)?;
-        let mut largest = 0.0;
-        all_pieces(matrix.values(), host, |piece| {
-            largest = magnitude(piece).max(largest);
-            true
-        })?;
+        let largest = largest_magnitude(matrix.values(), host)?;
         let power = (GAIN_EXPONENT - exponent(largest)).min(1000);
         Ok(Self {
             matrix,
